@@ -211,8 +211,8 @@ class _Request:
 
 
 def _fussell_vesely(system: System, name: str, total: float) -> Floats:
-    from reliabkit.engine.cutsets import minimal_sets
-    from reliabkit.engine.fussell_vesely import cut_set_failed
+    from reliabkit.engine.sets.cutsets import minimal_sets
+    from reliabkit.engine.sets.fussell_vesely import cut_set_failed
 
     failed, working, _ = system.prior
     if name == "fussell_vesely":
@@ -224,7 +224,7 @@ def _fussell_vesely(system: System, name: str, total: float) -> Floats:
 
 def _structural(system: System, name: str) -> Floats:
     if name == "butler":
-        from reliabkit.engine.butler import butler_ranks
+        from reliabkit.engine.sets.butler import butler_ranks
 
         return np.asarray(butler_ranks(system.diagram))
     if name == "structural_barlow_proschan":

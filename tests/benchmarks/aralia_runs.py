@@ -72,8 +72,8 @@ def reliabkit(path, details=False):
 
     import reliabkit as rk
     from reliabkit.analysis.system import system_of
-    from reliabkit.engine.cutsets import minimal_sets
     from reliabkit.engine.diagram import compile_graph
+    from reliabkit.engine.sets.cutsets import minimal_sets
     from tests.engine.shapes import grid
 
     def solve(path):

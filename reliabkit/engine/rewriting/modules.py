@@ -7,7 +7,7 @@ depth-first walk (Dutuit and Rauzy, 1996), here extended to groups of an AND's i
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from reliabkit.engine.circuit import Circuit, Vote
+from reliabkit.engine.rewriting.circuit import Circuit, Vote
 
 # Some passes cost the square of a module's width, so a wide AND becomes a tree of narrow ones.
 _WIDEST = 8

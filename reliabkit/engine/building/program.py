@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliabkit.common.arrays import Ints
-from reliabkit.engine.circuit import FALSE, TRUE, Vote
-from reliabkit.engine.frontier import transitions
+from reliabkit.engine.building.frontier import transitions
 from reliabkit.engine.limit import past_limit
+from reliabkit.engine.rewriting.circuit import FALSE, TRUE, Vote
 
 Words = NDArray[np.int32]
 

@@ -4,7 +4,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Sequence
 
-from reliabkit.engine.circuit import FALSE, TRUE, Circuit, Edges, Vote
+from reliabkit.engine.rewriting.circuit import FALSE, TRUE, Circuit, Edges, Vote
 
 Links = dict[int, dict[int, int]]  # from a node to each neighbour: the literal "this link is cut"
 

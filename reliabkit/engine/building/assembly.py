@@ -4,12 +4,12 @@ from itertools import chain
 
 import numpy as np
 
-from reliabkit.engine.builder import Piece
-from reliabkit.engine.circuit import FALSE, TRUE, Circuit, Vote
+from reliabkit.engine.building.builder import Piece
+from reliabkit.engine.building.program import Shape
+from reliabkit.engine.building.race import build
 from reliabkit.engine.limit import past_limit
-from reliabkit.engine.modules import modules
-from reliabkit.engine.program import Shape
-from reliabkit.engine.race import build
+from reliabkit.engine.rewriting.circuit import FALSE, TRUE, Circuit, Vote
+from reliabkit.engine.rewriting.modules import modules
 from reliabkit.engine.table import FIRST_VARIABLE, Table
 
 Placed = dict[int, tuple[Piece, list[int]]]  # a module's diagram, and the item each level tests

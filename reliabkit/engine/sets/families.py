@@ -7,10 +7,10 @@ its low child's sets with its high child's, the latter each joined to a set of t
 import numpy as np
 
 from reliabkit.common.arrays import Bools, Ints
+from reliabkit.engine.building.program import Words
 from reliabkit.engine.jit import kernel
 from reliabkit.engine.limit import past_limit
-from reliabkit.engine.passes import Chances
-from reliabkit.engine.program import Words
+from reliabkit.engine.moments.passes import Chances
 from reliabkit.engine.table import Table
 
 LEVEL, HIGH, LOW, NEXT = range(4)

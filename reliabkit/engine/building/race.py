@@ -6,10 +6,10 @@ Turns are measured in steps of work and never in seconds, so the same order wins
 from concurrent.futures import ThreadPoolExecutor
 
 from reliabkit.common.progress import progress
-from reliabkit.engine.builder import Builder, Piece
+from reliabkit.engine.building.builder import Builder, Piece
+from reliabkit.engine.building.ordering import orders
+from reliabkit.engine.building.program import Shape, program_of
 from reliabkit.engine.limit import past_limit
-from reliabkit.engine.ordering import orders
-from reliabkit.engine.program import Shape, program_of
 
 _HEAD_START = 2**13
 _SHARES = (1, 2, 4, 4)  # the leader gets a whole turn, the runner-up half of one, and so on

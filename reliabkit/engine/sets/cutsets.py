@@ -8,12 +8,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from reliabkit.common.arrays import Floats, Ints
-from reliabkit.engine.cases import as_columns, shaped_like
 from reliabkit.engine.diagram import Diagram
-from reliabkit.engine.families import family_of
 from reliabkit.engine.jit import kernel
 from reliabkit.engine.limit import check_bytes
-from reliabkit.engine.listing import best_first, best_scores
+from reliabkit.engine.moments.cases import as_columns, shaped_like
+from reliabkit.engine.sets.families import family_of
+from reliabkit.engine.sets.listing import best_first, best_scores
 from reliabkit.engine.table import Indices, Table
 
 _LOG_OF_ZERO = -1e6  # finite, so that a set that cannot happen is still listed, last

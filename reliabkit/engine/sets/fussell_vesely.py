@@ -11,15 +11,15 @@ import numpy as np
 
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.common.progress import progress
-from reliabkit.engine.assembly import joined
-from reliabkit.engine.builder import Builder
-from reliabkit.engine.cases import as_columns, shaped_like
-from reliabkit.engine.circuit import FALSE, TRUE
-from reliabkit.engine.cutsets import minimal_sets
+from reliabkit.engine.building.assembly import joined
+from reliabkit.engine.building.builder import Builder
+from reliabkit.engine.building.program import Program, Writer
 from reliabkit.engine.diagram import Diagram
 from reliabkit.engine.limit import past_limit
-from reliabkit.engine.passes import each_block
-from reliabkit.engine.program import Program, Writer
+from reliabkit.engine.moments.cases import as_columns, shaped_like
+from reliabkit.engine.moments.passes import each_block
+from reliabkit.engine.rewriting.circuit import FALSE, TRUE
+from reliabkit.engine.sets.cutsets import minimal_sets
 from reliabkit.engine.table import Table
 
 

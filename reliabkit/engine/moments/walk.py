@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.engine.jit import kernel
-from reliabkit.engine.passes import CANCELLED
+from reliabkit.engine.moments.passes import CANCELLED
 from reliabkit.engine.table import Indices, Table
 
 

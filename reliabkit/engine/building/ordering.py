@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from reliabkit.engine.program import Shape
+from reliabkit.engine.building.program import Shape
 
 _MOST_GREEDY_WORK = 2**21
 _FORCE_ROUNDS = 30

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliabkit.common.arrays import Ints
-from reliabkit.engine.circuit import FALSE, TRUE, Edges
+from reliabkit.engine.rewriting.circuit import FALSE, TRUE, Edges
 
 States = NDArray[np.int16]
 

@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 
 from reliabkit.common.arrays import Floats
-from reliabkit.engine.cases import as_columns, shaped_like
-from reliabkit.engine.conditionals import within_modules
-from reliabkit.engine.differences import careful_steps
-from reliabkit.engine.fixed_variance import fix_across, fix_each
 from reliabkit.engine.jit import kernel
-from reliabkit.engine.passes import Chances, each_block
+from reliabkit.engine.moments.cases import as_columns, shaped_like
+from reliabkit.engine.moments.conditionals import within_modules
+from reliabkit.engine.moments.differences import careful_steps
+from reliabkit.engine.moments.fixed_variance import fix_across, fix_each
+from reliabkit.engine.moments.passes import Chances, each_block
+from reliabkit.engine.moments.walk import Walk
 from reliabkit.engine.table import Indices, Table
-from reliabkit.engine.walk import Walk
 
 _ROUNDING = 1e-14
 

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reliabkit.common.arrays import Bools, Ints
+from reliabkit.engine.building.program import Program, Words
 from reliabkit.engine.jit import kernel
-from reliabkit.engine.program import Program, Words
 
 LEVEL, HIGH, LOW, NEXT = range(4)  # a node; NEXT chains the nodes of one hash bucket
 STEP, COUNT, WORK, DEPTH = range(4)  # the builder's state

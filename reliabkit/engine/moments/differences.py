@@ -11,9 +11,9 @@ from reliabkit.common.arrays import Bools, Floats
 from reliabkit.common.errors import ApproximationWarning
 from reliabkit.engine.jit import kernel
 from reliabkit.engine.limit import past_limit
-from reliabkit.engine.passes import CANCELLED, Chances
+from reliabkit.engine.moments.passes import CANCELLED, Chances
+from reliabkit.engine.moments.walk import walk
 from reliabkit.engine.table import Indices, Table
-from reliabkit.engine.walk import walk
 
 
 def careful_steps(chances: Chances, limit: int) -> tuple[Floats, Floats]:

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Callable, Container
 
-from reliabkit.engine.circuit import FALSE, TRUE, Circuit, Vote
 from reliabkit.engine.graph import Graph, Op
-from reliabkit.engine.networks import disconnected
+from reliabkit.engine.rewriting.circuit import FALSE, TRUE, Circuit, Vote
+from reliabkit.engine.rewriting.networks import disconnected
 
 Rewrite = Callable[[Circuit, int, Vote, list[int]], int]
 

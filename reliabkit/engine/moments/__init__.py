@@ -1,0 +1,1 @@
+"""Passes over a diagram: the probability, its derivatives and its variance."""

@@ -1,0 +1,1 @@
+"""From a gate graph to a simpler circuit, split into modules."""
