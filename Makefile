@@ -7,8 +7,12 @@ MODELS ?=
 UV := .uv/bin/uv
 BIN := .venv/bin
 READY := .venv/.synced
+LOCK := requirements.lock
+# A universal lock: versions, markers and hashes for every platform, and no address.
+COMPILE := $(UV) pip compile --quiet pyproject.toml --universal --generate-hashes --all-extras \
+	--group dev --group benchmark --python-version 3.11 --custom-compile-command "make lock"
 
-.PHONY: plan test lint lab figures handouts
+.PHONY: plan test lint lab figures handouts lock check-lock
 
 plan: $(READY)
 	@echo "== With the thesis's rule and bound =="
@@ -36,10 +40,23 @@ figures: $(READY)
 handouts: $(READY)
 	$(BIN)/python -m tools.handouts
 
+# Follows pyproject.toml, and keeps every version that still fits. UPGRADE=NAME moves one package.
+lock: | $(UV)
+	$(COMPILE) $(if $(UPGRADE),--upgrade-package "$(UPGRADE)") --output-file $(LOCK)
+
+check-lock: | $(UV)
+	@cp $(LOCK) .uv/fresh.lock
+	@$(COMPILE) --output-file .uv/fresh.lock
+	@grep -o '^[^ #]\{1,\}' .uv/fresh.lock > .uv/fresh.versions
+	@grep -o '^[^ #]\{1,\}' $(LOCK) | diff - .uv/fresh.versions \
+		|| { echo "$(LOCK) does not match pyproject.toml: run 'make lock'." >&2; exit 1; }
+
 $(UV):
 	$(PYTHON) -m venv .uv
 	.uv/bin/python -m pip install --quiet --disable-pip-version-check "uv>=0.8"
 
-$(READY): pyproject.toml uv.lock | $(UV)
-	$(UV) sync --quiet --frozen --inexact --compile-bytecode --all-extras --python .uv/bin/python
+$(READY): pyproject.toml $(LOCK) | $(UV)
+	@test -x $(BIN)/python || $(UV) venv --quiet --allow-existing --python .uv/bin/python .venv
+	$(UV) pip install --quiet --compile-bytecode --python $(BIN)/python --constraints $(LOCK) \
+		--editable ".[notebook,dask]" --group dev
 	@touch $@
