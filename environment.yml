@@ -14,6 +14,7 @@ dependencies:
   - pillow>=10.0
   - schemdraw>=0.19
   - scipy>=1.15.3
+  - seaborn>=0.13.2
   - sympy>=1.13
   - tomli-w>=1.0
   - tqdm>=4.66
