@@ -145,7 +145,9 @@ def sequential_chart(
         ax.set_xlabel(words("Total test time (h)", "Temps d'essai cumulé (h)"))
         seen = decision.failures
         times = [0, *decision.log[:seen], decision.hours]
-        ax.step(times, [*range(seen + 1), seen], where="post", color=INK, clip_on=False)
+        label = words("this test", "cet essai")
+        ax.step(times, [*range(seen + 1), seen], where="post", c=INK, clip_on=False, label=label)
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 0.1))
         shape = {"accept": "*", "reject": "X", "continue": ">"}[decision.verdict]
         ax.plot(decision.hours, seen, shape, color=INK, markersize=10, clip_on=False)
     ax.set(xlim=(0, right), ylim=(0, top), ylabel=words("Failures", "Défaillances"))

@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 from numpy.typing import ArrayLike
 
 from reliabkit import design
 from reliabkit.common import checks
-from reliabkit.common.display import format_number, format_probability
+from reliabkit.common.display import format_number, format_percent, format_probability
 from reliabkit.common.errors import InputError
 from reliabkit.design.distributions import distribution
 from reliabkit.design.inputs import numbers
-from reliabkit.plot.style import BLUE, GREEN, GREY, INK, RED, axes, colours, plain, words
+from reliabkit.plot.style import BLUE, GREEN, GREY, INK, RED, SKY, axes, colours, plain, words
 
 
 def lives(
@@ -59,6 +60,8 @@ def nomograph(mtbf: float, time: float, *, ax: Axes | None = None) -> Axes:
             power + 1: f"{10**power:,}" for power in range(-1, 6)
         },
     }
+    # The ruler passes behind the marks, so that it strikes none of them through.
+    clear = {"facecolor": "white", "edgecolor": "none", "pad": 1}
     for x, (name, marks) in enumerate(scales.items()):
         heights = np.array([*marks], float)
         ax.vlines(x, 0, 6, color=INK, linewidth=1)
@@ -66,10 +69,24 @@ def nomograph(mtbf: float, time: float, *, ax: Axes | None = None) -> Axes:
         ax.text(x, 6.25, name, ha="center")
         for height, mark in zip(heights, marks.values(), strict=True):
             side, align = (-0.05, "right") if x == 0 else (0.05, "left")
-            ax.text(x + side, height, mark, ha=align, va="center", color=GREY, size=8)
+            ax.text(x + side, height, mark, ha=align, va="center", color=GREY, size=8, bbox=clear)
     left, right = 6 - math.log10(life), 1 + math.log10(hours)
-    ax.plot([0, 1, 2], [left, (left + right) / 2, right], "o-", color=RED)
+    ruler = [(0, left), (1, (left + right) / 2), (2, right)]
+    ax.plot(*zip(*ruler, strict=True), "o-", color=RED)
     chance = format_probability(math.exp(-hours / life), -math.expm1(-hours / life))
+    readings = (f"{format_number(life)} h", f"R = {chance}", f"{format_number(hours)} h")
+    away = 8 if left >= right else -8  # from the ruler, on its way to the right
+    for point, reading, side in zip(ruler, readings, (1, -1, -1), strict=True):
+        ax.annotate(
+            reading,
+            point,
+            (8 * side, away * side),
+            textcoords="offset points",
+            ha="left" if side > 0 else "right",
+            va="bottom" if away * side > 0 else "top",
+            color=RED,
+            weight="bold",
+        )
     ax.set_title(
         f"MTBF {format_number(life)} h, {format_number(hours)} h: R = {chance}", loc="left"
     )
@@ -99,7 +116,7 @@ def stress_strength(stress: Any, strength: Any, *, ax: Axes | None = None) -> Ax
         else:
             ax.axvline(value, color=colour, label=name)
     load, limit = (laws.get(name) for name in given)
-    label = words("failures", "défaillances")
+    label = words("failures: area ", "défaillances : aire ") + format_probability(chance)
     if load is not None:
         failing = load.density(x) * (x > strength if limit is None else limit.cdf(x))
         ax.fill_between(x, failing, color=INK, alpha=0.5, linewidth=0, label=label)
@@ -125,19 +142,29 @@ def growth(fit: design.Growth, *, goal: float | None = None, ax: Axes | None = N
     ax.loglog(times, seen, "o", color=GREY, label=words("cumulative, observed", "cumulé, observé"))
     cumulative = fit.mtbf_at(span) * fit.exponent
     ax.plot(span, cumulative, color=GREY, label=words("cumulative, fitted", "cumulé, ajusté"))
-    label = words("current, with its bounds", "instantané, avec ses bornes")
-    ax.plot(span, fit.mtbf_at(span), color=BLUE, label=label)
-    ax.plot([fit.end] * 2, [fit.lower, fit.upper], "_-", color=BLUE, markersize=9)
-    title = words("The MTBF has reached {} h", "Le MTBF atteint {} h").format(
-        format_number(fit.mtbf)
-    )
+    ax.plot(span, fit.mtbf_at(span), color=BLUE, label=words("current", "instantané"))
+    label = words("its bounds, each at ", "ses bornes, chacune à ") + format_percent(fit.confidence)
+    ax.plot([fit.end] * 2, [fit.lower, fit.upper], "_-", color=SKY, markersize=9, label=label)
+    title = words("The MTBF has reached {} h", "Le MTBF atteint {} h").format(_rough(fit.mtbf))
     if goal is not None:
-        ax.axhline(goal, color=GREEN, linewidth=1, label=words("goal", "objectif"))
+        label = words("goal, {} h", "objectif, {} h").format(format_number(goal))
+        ax.axhline(goal, color=GREEN, linewidth=1, label=label)
         if fit.slope > 0 and fit.end < (needed := fit.time_to(goal)) < 1e6 * fit.end:
-            ax.plot([fit.end, needed], [fit.mtbf, goal], ":", color=BLUE)
+            label = words("if the trend holds", "si la tendance dure")
+            ax.plot([fit.end, needed], [fit.mtbf, goal], ":", color=BLUE, label=label)
             rest = words("; on this trend the goal takes {} h", " ; objectif à {} h à ce rythme")
-            title += rest.format(f"{needed:,.0f}")
+            title += rest.format(_rough(needed))
     ax.set(xlabel=words("Total test time (h)", "Temps d'essai cumulé (h)"), ylabel="MTBF (h)")
+    ax.xaxis.set_major_formatter(lambda value, _: format_number(value))
+    ax.yaxis.set_major_formatter(lambda value, _: format_number(value))
+    if ax.get_ylim()[1] < 1000 * ax.get_ylim()[0]:
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        ax.yaxis.set_minor_formatter("")
     ax.set_title(title)
     ax.legend()
     return ax
+
+
+def _rough(hours: float) -> str:
+    """To three digits: a few failures do not support more."""
+    return format_number(float(f"{hours:.3g}"))

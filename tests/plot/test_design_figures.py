@@ -59,8 +59,33 @@ def test_the_fmeca_figures_show_the_worksheet_s_numbers():
     assert [bar.get_width() for bar in ax.patches] == [240, 60]
     assert ax.figure.axes[1].lines[0].get_xdata() == approx([0.8, 1])
     assert [bar.get_width() for bar in rk.plot.before_after(analysis).patches] == [240, 60, 48, 60]
-    cells = rk.plot.criticality_matrix(analysis, after=True).texts
-    assert {text.get_position() for text in cells} == {(6, 2), (1, 8)}
+    *cells, key = rk.plot.criticality_matrix(analysis, after=True).texts
+    assert {text.get_position(): text.get_text() for text in cells} == {(6, 2): "B", (1, 8): "A"}
+    assert key.get_text().startswith("A  pump: seizes\nB  ")
+
+
+def test_the_matrix_counts_the_modes_that_it_has_no_letter_for():
+    sheet = {name: values * 10 for name, values in SHEET.items()} | {"mode": [*map(str, range(20))]}
+    cells = rk.plot.criticality_matrix(design.fmeca(sheet), key=False).texts
+    assert [text.get_text() for text in cells] == ["LMN\nPQ\n+5", "ABC\nDEF\nGHJ\nK"]
+
+
+@pytest.mark.parametrize(("mtbf", "time"), [(200, 2), (1e6, 1e5), (1, 0.1), (1e3, 100), (1e6, 0.1)])
+def test_the_nomograph_s_ruler_misses_its_readings(mtbf, time):
+    ax = rk.plot.nomograph(mtbf, time)
+    ax.figure.canvas.draw()
+    ruler = ax.lines[0].get_path().transformed(ax.transData)
+    assert ax.texts[-2].get_text().startswith("R = ")
+    assert not any(ruler.intersects_bbox(t.get_window_extent(), False) for t in ax.texts[-3:])
+
+
+def test_a_gate_is_never_given_the_importance_of_one_of_its_events():
+    shared = rk.gate("or", "a", "b", name="Power")
+    tree = rk.gate("and", rk.gate("or", "c", shared), rk.gate("or", "d", shared))
+    values = {"a": 0.14, "b": 0.11, "c": 0.5, "d": 0.5}
+    whole, folded = (rk.plot.diagram(tree, colour_by=values, depth=depth) for depth in (3, 2))
+    assert [t.get_text() for t in whole.texts if "Power" in t.get_text()] == ["Power"] * 2
+    assert "Power\n(2 events)\nworst one: 0.14" in [t.get_text() for t in folded.texts]
 
 
 @pytest.mark.parametrize(

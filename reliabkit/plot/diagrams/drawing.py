@@ -153,8 +153,9 @@ def _write(parts: Sequence[Part], folder: Folder, sign: int, as_tree: bool) -> l
                 noun = words("event", "événement") if as_tree else words("unit", "unité")
                 lines.append(f"({counted(count, noun)})")
         if not math.isnan(part.value):
-            bound = ("≤ " if sign > 0 else "≥ ") if part.hidden else ""
-            lines.append(bound + _number(sign * part.value))
+            # A part's own importance can exceed that of every unit in it, so say whose this is.
+            whose = words("worst one: ", "le pire : ") if part.hidden else ""
+            lines.append(whose + _number(sign * part.value))
         part.text = "\n".join(lines)
     notes = []
     if max(drawn.values(), default=0) > 1:

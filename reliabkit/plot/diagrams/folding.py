@@ -99,7 +99,8 @@ class Folder:
                 if not twin.mark:
                     marks += 1
                     twin.mark = str(marks)
-                part.kind, part.mark = "transfer", twin.mark
+                # Its units are drawn, with their values, under the gate that it repeats.
+                part.kind, part.mark, part.value = "transfer", twin.mark, math.nan
         return parts
 
     def _closed(self, item: Input) -> Part:
