@@ -15,19 +15,18 @@ from nbformat import NotebookNode
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
-from reliabkit.plot.style import small_png
+from reliabkit.plot.saving import small_png
 
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 WIDGET_STATE = "application/vnd.jupyter.widget-state+json"
 CELL_SECONDS = 300
-# One thread each, since notebooks run side by side; and no bar, since it shows a clock.
+# One thread each, since notebooks run side by side.
 ENVIRONMENT = {
     "JUPYTER_PREFER_ENV_PATH": "1",
     "MPLBACKEND": "module://matplotlib_inline.backend_inline",
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
-    "RELIABKIT_PROGRESS": "0",
 }
 
 

@@ -3,8 +3,9 @@ from .diagrams.drawing import diagram
 from .failure_modes import before_after, criticality_matrix, pareto
 from .lifetimes import growth, lives, nomograph, stress_strength
 from .planning import frontier, heat_map, history, sweep
+from .saving import save
 from .standing import distribution, importance
-from .style import colours, save, use_style, words
+from .style import colours, use_style, words
 
 __all__ = [
     "before_after",

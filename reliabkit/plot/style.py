@@ -1,19 +1,13 @@
-"""What all figures share: colours, language, text that stays text, and stable files."""
+"""What all figures share: theme, colours, language, and text that stays text."""
 
-import io
-import os
 from collections.abc import Iterable
 from itertools import cycle
-from pathlib import Path
+from typing import NamedTuple
 
-import matplotlib as mpl
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure, SubFigure
-from PIL import Image
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError
-from reliabkit.common.writing import write_whole
 
 # Okabe and Ito's colour-blind-safe palette, with wine for its yellow, which fades on white.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#882255", "#555555")
@@ -23,46 +17,75 @@ INK, FAINT = "#222222", "#DDDDDD"
 COLOUR_MAP = "cividis"
 SIZE = (6.4, 3.8)
 LANGUAGES = ("en", "fr")
+CONTEXTS = ("paper", "talk")
 
-_language = "en"
+
+class Look(NamedTuple):
+    """What `use_style` was last given."""
+
+    language: str = "en"
+    context: str = "paper"
+    titles: bool = True
+
+    @property
+    def for_journal(self) -> bool:
+        return self.context == "paper" and not self.titles
 
 
-def use_style(language: str = "en") -> None:
-    """Give every later figure the project's look, and labels in "en" or "fr".
+_look = Look()
 
-    This is the only function that changes matplotlib's settings.
+
+def use_style(language: str = "en", *, context: str = "paper", titles: bool = True) -> None:
+    """Give every later figure the project's seaborn theme, and labels in "en" or "fr".
+
+    `context` is "paper", or "talk" for slides. With `titles=False`, `save` leaves the title to a
+    caption, and fits a paper's figure to a journal's columns. This is the only function that
+    changes matplotlib's settings.
     """
-    global _language
-    _language = checks.choice("language", language, LANGUAGES)
-    mpl.rcParams.update(
-        {
-            "axes.axisbelow": True,
+    import seaborn as sns
+
+    global _look
+    if not isinstance(titles, bool):
+        raise InputError(f"titles must be True or False, not {checks.shown(titles)}")
+    _look = Look(
+        checks.choice("language", language, LANGUAGES),
+        checks.choice("context", context, CONTEXTS),
+        titles,
+    )
+    # Seaborn's paper context sets labels in 9.6 points; journals print them in 7 or 8.
+    font_scale = 0.8 if _look.for_journal else 0.85 if context == "talk" else 1
+    sns.set_theme(
+        context=context,
+        style="ticks",
+        palette=list(PALETTE),
+        font="DejaVu Sans",  # It comes with matplotlib, so every machine draws the same figure.
+        font_scale=font_scale,
+        color_codes=False,
+        rc={
             "axes.edgecolor": GREY,
             "axes.formatter.useoffset": False,
-            "axes.prop_cycle": mpl.rcsetup.cycler(color=PALETTE),
             "axes.spines.right": False,
             "axes.spines.top": False,
             "axes.titlelocation": "left",
-            "axes.titlesize": 10.5,
             "figure.constrained_layout.use": True,
             "figure.dpi": 100,
             "figure.figsize": SIZE,
-            "figure.titlesize": 11,
-            "font.size": 9.5,
+            "figure.titlesize": "medium",
             "grid.color": FAINT,
-            "grid.linewidth": 0.6,
             "image.cmap": COLOUR_MAP,
-            "legend.fontsize": 9,
             "legend.frameon": False,
-            "lines.linewidth": 1.6,
-            "lines.markersize": 4.5,
-        }
+            "patch.force_edgecolor": False,
+        },
     )
+
+
+def look() -> Look:
+    return _look
 
 
 def words(english: str, french: str) -> str:
     """The label in the language that `use_style` was last given."""
-    return french if _language == "fr" else english
+    return french if _look.language == "fr" else english
 
 
 def colours(names: Iterable[str]) -> dict[str, str]:
@@ -90,42 +113,3 @@ def plain(text: object, most: int | None = None) -> str:
     if most is not None and len(label) > most:
         label = label[: most - 1] + "…"
     return ("\N{ZERO WIDTH SPACE}" if label.startswith("_") else "") + label.replace("$", r"\$")
-
-
-def small_png(png: bytes) -> bytes:
-    """The same picture in 256 colours and without metadata: about a third of the size."""
-    with Image.open(io.BytesIO(png)) as image:
-        white = Image.new("RGBA", image.size, "white")
-        flat = Image.alpha_composite(white, image.convert("RGBA")).convert("RGB")
-        dpi = image.info.get("dpi")
-    packed = io.BytesIO()
-    flat.quantize(256, dither=Image.Dither.NONE).save(packed, "png", dpi=dpi)
-    return packed.getvalue()
-
-
-def save(figure: Figure | Axes, name: str, folder: str | os.PathLike[str] | None) -> None:
-    """Write `name`.pdf and `name`.png into `folder`, or nothing if that is None.
-
-    The files hold no date, so the same figure always gives the same bytes.
-    """
-    if Path(checks.text("name", name)).name != name or not name.isprintable():
-        raise InputError(f"name must be a file's name with no folder, not {checks.shown(name)}")
-    whole: object = figure.figure if isinstance(figure, Axes) else figure
-    if isinstance(whole, SubFigure):
-        whole = whole.figure
-    if not isinstance(whole, Figure):
-        raise InputError(f"expected a matplotlib Figure or Axes, not {checks.shown(figure)}")
-    if folder is None:
-        return
-    pdf, png = io.BytesIO(), io.BytesIO()
-    blank = {"CreationDate": None, "Creator": None, "Producer": None}
-    # Journals refuse matplotlib's default Type 3 fonts.
-    with mpl.rc_context({"pdf.fonttype": 42}):
-        whole.savefig(pdf, format="pdf", bbox_inches="tight", metadata=blank)
-        whole.savefig(png, format="png", bbox_inches="tight", dpi=160)
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be made a folder: {error.strerror}") from None
-    write_whole(Path(folder, f"{name}.pdf"), pdf.getvalue())
-    write_whole(Path(folder, f"{name}.png"), small_png(png.getvalue()))

@@ -38,7 +38,8 @@ def test_it_is_small_and_holds_no_path_or_time(path):
 @each_notebook
 def test_it_opens_with_a_title_and_closes_in_prose(path):
     cells = read(path).cells
-    assert cells[0].cell_type == cells[-1].cell_type == "markdown"
+    assert cells[0].cell_type == "markdown"
+    assert cells[-1].cell_type == "markdown" or "say(" in cells[-1].source
     assert cells[0].source.startswith("# ")
     assert any("assert" in cell.source for cell in code(path))
 
@@ -81,8 +82,8 @@ def test_its_links_and_figures_exist(path):
         if cell.cell_type == "markdown":
             for link in re.findall(r"\]\(([\w./-]+\.\w+)(?:#[\w-]*)?\)", cell.source):
                 assert (NOTEBOOKS / link).exists()
-        for name in re.findall(r'plot\.save\([^"]*"([\w.-]+)", figures', cell.source):
-            assert (FIGURES / f"{name}.pdf").is_file() and (FIGURES / f"{name}.png").is_file()
+        for name in re.findall(r'\bshow\([^"]*"([\w.-]+)", figures', cell.source):
+            assert all((FIGURES / f"{name}.{kind}").is_file() for kind in ("pdf", "png", "csv"))
 
 
 def test_the_map_and_the_manual_list_every_notebook():
@@ -93,4 +94,4 @@ def test_the_map_and_the_manual_list_every_notebook():
 
 def test_each_thesis_figure_is_found_by_its_number():
     for number in range(1, 7):
-        assert {p.suffix for p in FIGURES.glob(f"thesis_4.{number}_*")} == {".pdf", ".png"}
+        assert {p.suffix for p in FIGURES.glob(f"thesis_4.{number}_*")} >= {".pdf", ".png"}

@@ -1,0 +1,76 @@
+"""What the project's notebooks share: their inputs, computed sentences, and figures.
+
+This module changes with the notebooks, and is not part of the public API.
+"""
+
+import os
+from html import escape
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from IPython.display import display
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from reliabkit.common.display import wrapped
+from reliabkit.common.errors import InputError
+from reliabkit.files.loading import load
+from reliabkit.model.study import Study
+from reliabkit.plot.drawn import as_csv
+from reliabkit.plot.saving import save, whole_figure
+
+# Names a folder that also gets each figure's data, for the test that compares them.
+DATA_VARIABLE = "RELIABKIT_FIGURE_DATA"
+
+
+def locate(path: str | os.PathLike[str]) -> Path:
+    """A path relative to `notebooks/`, or failing that to the folder where papermill started."""
+    given, here = Path(path).expanduser(), Path.cwd()
+    folders = [here / "notebooks", Path(__file__).parent.parent / "notebooks"]
+    if here.name != "notebooks":
+        return next((folder / given for folder in folders if (folder / given).exists()), given)
+    return given
+
+
+def load_study(study_file: str | os.PathLike[str], target: float | None = None) -> Study:
+    """The study, with `target` in place of its own required reliability."""
+    study = load(locate(study_file))
+    if target is not None:
+        return study.changed({"reliability": target})
+    if study.requirement is None:
+        raise InputError(f"{study_file}: requires no reliability, so give the parameter `target`")
+    return study
+
+
+class _Paragraph:
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+    def __repr__(self) -> str:
+        return wrapped(self.text)
+
+    def _repr_html_(self) -> str:
+        # The classes stop Jupyter from reading `$` in a name as mathematics.
+        return f'<p class="tex2jax_ignore mathjax_ignore">{escape(self.text, quote=False)}</p>'
+
+
+def say(*sentences: object) -> None:
+    """Show a paragraph of plain text. A false argument is left out: `say(met and "It is met.")`."""
+    if text := " ".join(str(sentence) for sentence in sentences if sentence):
+        display(_Paragraph(text))  # type: ignore[no-untyped-call]
+
+
+def show(
+    figure: Figure | Axes,
+    name: str,
+    folder: str | os.PathLike[str] | None,
+    *,
+    data: pd.DataFrame | bool = True,
+    columns: float | None = None,
+) -> None:
+    """Save a figure with its data, as `reliabkit.plot.save` does, and show it."""
+    save(figure, name, folder, data=data, columns=columns)
+    if copies := os.environ.get(DATA_VARIABLE):
+        Path(copies, f"{name}.csv").write_bytes(as_csv(whole_figure(figure), data))
+    plt.show()
