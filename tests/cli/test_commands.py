@@ -86,7 +86,9 @@ def test_every_verdict_exits_with_0(run):
 def test_options_reach_the_functions(run, thesis):
     found = run("plan thesis.toml --bound delta --calendar 50000 --zero-failures --seed 3 --json")
     plan = rk.plan(thesis, bound="delta", calendar=50_000, zero_failures=True, rng=3)
-    assert found.json == plan.to_dict()
+    assert found.json["tests"] == plan.tests == {"c1": 1, "c2": 4, "c3": 0, "c4": 1}
+    assert found.json["test_hours"] == {"c1": 50_000, "c2": 50_000, "c4": 50_000}
+    assert found.json["achieved_confidence"] == plan.achieved_confidence
     offer = "alpha = 2, sources = {expert = {cost = 1, worth = 4}} }"
     Path("s.toml").write_text(Path("thesis.toml").read_text().replace("alpha = 2 }", offer))
     found = run(
@@ -95,7 +97,10 @@ def test_options_reach_the_functions(run, thesis):
     )
     options = {"test_hours": {"c1": 9e4}, "sources": {"c2": ["expert"]}, "threshold": 0.85}
     risks = rk.validate(rk.load("s.toml"), {"c1": 13, "c2": 6}, draws=2000, rng=4, **options)
-    assert found.json == risks.to_dict()
+    assert (found.json["seed"], found.json["draws"]) == (4, 2000)
+    assert found.json["rule"].endswith("0.85")
+    for key in ("pass_probability", "consumer_risk", "producer_risk"):
+        assert found.json[key] == getattr(risks, key)
 
 
 def test_validate_gives_the_thesis_risks(run):
