@@ -21,6 +21,7 @@ from reliabkit.files.openpsa.expressions import (
     typical,
 )
 from reliabkit.files.openpsa.laws import LAWS
+from reliabkit.model.common_cause import free_name
 from reliabkit.model.formula import Formula, Step, periodic_test
 from reliabkit.model.laws import Demand, Law, Wear
 from reliabkit.model.unavailability import Adjusted, Repairable
@@ -50,16 +51,6 @@ def common_events(model: Model) -> dict[str, str]:
     )
     names = {group: free_name(f"{group}-CCF", taken) for group in model.groups.by_name}
     return {member: names[group.name] for member, group in model.group_of.items()}
-
-
-def free_name(name: str, taken: set[str]) -> str:
-    """`name`, numbered if need be. It is then taken too."""
-    free, number = name, 1
-    while free in taken:
-        number += 1
-        free = f"{name}-{number}"
-    taken.add(free)
-    return free
 
 
 def read_events(

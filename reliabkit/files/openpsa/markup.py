@@ -6,7 +6,7 @@ from xml.sax.saxutils import quoteattr
 
 from reliabkit.common.errors import InputError
 from reliabkit.files.openpsa.elements import TRUE_NAME
-from reliabkit.files.openpsa.events import free_name
+from reliabkit.model.common_cause import free_name
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _ALLOWED = re.compile(r"[A-Za-z_]\w*(-\w+)*", re.ASCII)

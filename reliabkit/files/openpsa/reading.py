@@ -15,13 +15,13 @@ from reliabkit.files.openpsa.events import (
     Event,
     Quantity,
     common_events,
-    free_name,
     read_events,
 )
 from reliabkit.files.openpsa.expressions import MISSION_TIME
 from reliabkit.files.openpsa.gates import Gates
 from reliabkit.files.openpsa.overrides import checked_overrides, overridden
 from reliabkit.files.text import PathLike, as_path
+from reliabkit.model.common_cause import free_name
 from reliabkit.model.component import Component, prior_of
 from reliabkit.model.study import Study
 from reliabkit.model.unavailability import Adjusted
