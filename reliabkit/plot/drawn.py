@@ -14,6 +14,7 @@ from matplotlib.patches import StepPatch
 from matplotlib.ticker import FixedLocator
 
 from reliabkit.common import checks
+from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError
 
 # A mark's kind, its label, and its points as (x, y) or (x, y, value).
@@ -91,9 +92,13 @@ def _series(ax: Axes) -> Iterator[Series]:
             yield "steps", patch.get_label(), zip(edges, [*heights, np.nan], strict=True)
     yield from _collections(ax)
     for image in ax.images:
-        cells = np.ma.filled(np.ma.asarray(image.get_array(), dtype=float), np.nan)
+        cells = _filled(image.get_array())
         if cells.ndim == 2:
             yield "cell", image.get_label(), [(x, y, v) for (y, x), v in np.ndenumerate(cells)]
+
+
+def _filled(masked: Any) -> Floats:
+    return np.ma.filled(np.ma.asarray(masked, dtype=np.float64), np.nan)
 
 
 def _bars(bars: BarContainer) -> Iterator[tuple[float, float]]:
@@ -105,11 +110,11 @@ def _bars(bars: BarContainer) -> Iterator[tuple[float, float]]:
 def _collections(ax: Axes) -> Iterator[Series]:
     for each in ax.collections:
         if isinstance(each, PathCollection):
-            yield "point", each.get_label(), np.ma.filled(each.get_offsets(), np.nan)
+            yield "point", each.get_label(), _filled(each.get_offsets())
         elif isinstance(each, QuadMesh):
             corners = np.asarray(each.get_coordinates())
             centres = ((corners[1:, 1:] + corners[:-1, :-1]) / 2).reshape(-1, 2)
-            values = np.ma.filled(np.ma.asarray(each.get_array(), dtype=float), np.nan)
+            values = _filled(each.get_array())
             yield "cell", each.get_label(), np.column_stack([centres, values.ravel()])
         elif isinstance(each, LineCollection | PolyCollection):
             mark = "segment" if isinstance(each, LineCollection) else "area"

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
 from reliabkit.common import checks
@@ -31,7 +30,7 @@ if TYPE_CHECKING:
     from reliabkit.planning.result import Plan
 
 _MARKERS = "osD^vP<>"
-_SHOWN = ("met", "already-met")
+SHOWN = ("met", "already-met")
 
 
 def frontier(
@@ -62,8 +61,9 @@ def history(plan: Plan, *, target: float | None = None, ax: Axes | None = None) 
     ax.plot(steps["cost"], steps["lower"], color=GREY, linewidth=0.8)
     ax.plot(steps["cost"].iloc[0], steps["lower"].iloc[0], "o", color=GREY, fillstyle="none")
     tested, size = steps.iloc[1:], 5.5 if len(steps) <= 40 else 3.5
-    colour, marker = colours(plan.tests), dict(zip(plan.tests, cycle(_MARKERS)))
     names = [name for name, count in plan.tests.items() if count]
+    coloured = plan.tests if len(plan.tests) <= len(PALETTE) else names
+    colour, marker = colours(coloured), dict(zip(coloured, cycle(_MARKERS)))
     if len(names) > len(PALETTE):
         ax.plot(tested["cost"], tested["lower"], color=BLUE)
     else:
@@ -93,42 +93,63 @@ def _cost_and_bound(ax: Axes, target: float | None) -> Axes:
 def sweep(frame: pd.DataFrame, x: str, *, ax: Axes | None = None) -> Axes:
     """Each component's tests against the swept key `x`, from the table of `reliabkit.sweep`.
 
-    Where the target is not shown there is no plan to draw: a cross on the axis says so.
+    Where the target is not shown there is no plan to draw, and a grey band says so. Of more than
+    eight components, the most tested are drawn.
     """
     _need(frame, [x, "component", "tests", "status"], "sweep")
     _one_plan_each(frame, [x])
-    names = list(frame["component"].unique())
-    if len(names) > len(PALETTE):
-        names = list(frame.loc[frame["tests"] > 0, "component"].unique())
-    if len(names) > 2 * len(PALETTE):
-        raise InputError(f"{len(names):,} components are too many to tell apart; select some rows")
-    ax, colour = axes(ax), colours(frame["component"])
     numeric = pd.api.types.is_numeric_dtype(frame[x])
     rows = frame.sort_values(x) if numeric else frame.assign(**{x: frame[x].map(plain)})
-    shown = rows["status"].isin(_SHOWN)
-    for place, name in enumerate(names):
+    shown = rows["status"].isin(SHOWN)
+    counts = frame.groupby("component", sort=False)["tests"].sum()
+    names, ax = most_tested(counts), axes(ax)
+    for place, (name, colour) in enumerate(colours(names).items()):
         own = rows["component"] == name
         # Equal plans are common, so every second curve is hollow and wider: both stay in sight.
         hollow = place % 2 == 1
         ax.plot(
             rows.loc[own, x],
             rows["tests"].where(shown)[own],
-            color=colour[name],
-            marker=_MARKERS[place % len(_MARKERS)],
+            color=colour,
+            marker=_MARKERS[place],
             markersize=6.5 if hollow else 3.5,
             fillstyle="none" if hollow else "full",
             linestyle="--" if hollow else "-",
             linewidth=1.2,
             label=plain(name, 30),
         )
-    if missed := list(rows.loc[~shown, x].unique()):
-        label = words("target not shown", "objectif non démontré")
-        ax.plot(missed, np.zeros(len(missed)), "x", color=INK, markersize=6, label=label)
+    _shade_missed(ax, shown.groupby(rows[x], sort=False).first())
     ax.set(xlabel=plain(x), ylabel=words("Tests", "Nombre d'essais"))
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    if not rows["tests"][shown].any():
+        ax.set_ylim(-0.05, 1)
     ax.grid(axis="y", color=FAINT)
-    ax.legend()
+    partial = counts.drop(names).any()
+    title = words("The most tested", "Les plus testés") if partial else None
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), title=title)
     return ax
+
+
+def most_tested(tests: pd.Series[int]) -> list[str]:
+    """As many components as there are colours, in the study's order."""
+    if len(tests) > len(PALETTE):
+        chosen = tests[tests > 0].nlargest(len(PALETTE))
+        tests = tests[tests.index.isin(chosen.index)]
+    return list(tests.index)
+
+
+def _shade_missed(ax: Axes, shown: pd.Series[bool]) -> None:
+    numeric = pd.api.types.is_numeric_dtype(shown.index)
+    places = (
+        shown.index.to_numpy(np.float64) if numeric else np.arange(len(shown), dtype=np.float64)
+    )
+    halves = np.diff(places) / 2 if places.size > 1 else np.abs(places) / 10 + (places == 0)
+    edges = np.r_[places - np.r_[halves[0], halves][: places.size], places[-1] + halves[-1]]
+    label = words("target\nnot shown", "objectif\nnon démontré")
+    changes = np.flatnonzero(np.diff(np.r_[True, shown, True]))
+    for start, end in edges[changes].reshape(-1, 2):
+        ax.axvspan(start, end, facecolor="#F2F2F2", edgecolor="#BBBBBB", hatch="//", label=label)
+        label = "_"
 
 
 def heat_map(
@@ -145,36 +166,43 @@ def heat_map(
 
     The colours run from 0 to `most`: give it to make several maps comparable.
     """
+    import seaborn as sns
+
     checks.choice("value", value, ("total", "cost"))
     _need(frame, [x, y, value, "component", "status"], "sweep")
     if x == y:
         raise InputError(f"x and y must be two keys, but both are {checks.shown(x)}")
     _one_plan_each(frame, [x, y])
     plans = frame.drop_duplicates([x, y])
-    plans = plans.assign(_value=plans[value].where(plans["status"].isin(_SHOWN)))
+    plans = plans.assign(_value=plans[value].where(plans["status"].isin(SHOWN)))
     grid = plans.pivot(index=y, columns=x, values="_value").astype(float)
-    cells = np.ma.masked_invalid(grid.to_numpy())
-    top = cells.filled(0).max() if most is None else checks.non_negative("most", most)
-    scale = Normalize(0, top or 1)
+    grid = grid.rename(index=_tick, columns=_tick).rename_axis(index=plain(y), columns=plain(x))
+    top = grid.fillna(0).to_numpy().max() if most is None else checks.non_negative("most", most)
+    name = words("Tests in all", "Nombre total d'essais")
     ax = axes(ax, (5.6, 4.4))
-    mesh = ax.pcolormesh(cells, cmap=COLOUR_MAP, norm=scale, edgecolors="white", linewidth=0.5)
-    if colour_bar:
-        name = words("Tests in all", "Nombre total d'essais")
-        ax.figure.colorbar(mesh, ax=ax, label=name if value == "total" else words("Cost", "Coût"))
-    for (row, column), number in np.ndenumerate(grid.to_numpy()):
-        missed = np.isnan(number)
-        if missed or max(grid.shape) <= 14:
-            ink = INK if missed or scale(number) > 0.55 else "white"
-            text = "×" if missed else format_number(number)
-            ax.text(column + 0.5, row + 0.5, text, color=ink, ha="center", va="center", size=8)
-    for axis, keys, key in ((ax.xaxis, grid.columns, x), (ax.yaxis, grid.index, y)):
-        every = -(-len(keys) // 14)
-        labels = [f"{k:g}" if isinstance(k, float) else plain(k) for k in keys[::every]]
-        axis.set_ticks(np.arange(len(keys))[::every] + 0.5, labels)
-        axis.set_label_text(plain(key))
+    sns.heatmap(
+        grid,
+        vmin=0,
+        vmax=top or 1,
+        cmap=COLOUR_MAP,
+        annot=grid.map(format_number) if max(grid.shape) <= 14 else False,
+        fmt="",
+        annot_kws={"size": "small"},
+        linewidths=0.5,
+        cbar=colour_bar,
+        cbar_kws={"label": name if value == "total" else words("Cost", "Coût")},
+        ax=ax,
+    )
+    for row, column in np.argwhere(grid.isna()):
+        ax.text(column + 0.5, row + 0.5, "×", color=INK, ha="center", va="center", size="small")
+    ax.invert_yaxis()
     ax.tick_params(length=0)
-    ax.spines[:].set_visible(False)
+    ax.tick_params(axis="y", labelrotation=0)
     return ax
+
+
+def _tick(key: object) -> str:
+    return f"{key:.10g}" if isinstance(key, float) else plain(key)
 
 
 def _need(frame: object, columns: list[str], maker: str) -> None:

@@ -17,6 +17,7 @@ from reliabkit.plot.style import (
     BLUE,
     FAINT,
     GREEN,
+    GREY,
     INK,
     ORANGE,
     PALETTE,
@@ -50,12 +51,7 @@ MEASURE_LABELS = {
     "variance_improvement": ("Variance improvement", "Facteur d'amélioration en variance"),
     "variance_rrw": ("Variance risk reduction worth", "RRW en variance"),
 }
-_BOUND_STYLES = {
-    "posterior": (BLUE, "-"),
-    "moments": (GREEN, ":"),
-    "delta": (ORANGE, "-."),
-    "thesis": (RED, "-"),
-}
+BOUND_COLOURS = {"posterior": BLUE, "moments": GREEN, "delta": ORANGE, "thesis": RED}
 # Closer to 1 than this, R's digits crowd the axis and its tail spans decades.
 _NEARLY_SURE = 1e-3
 
@@ -90,14 +86,14 @@ def importance(
         edgecolor="white",
         height=0.7,
     )
-    ax.bar_label(bars, [_bar_label(value) for value in values], padding=3, size=8.5)
+    ax.bar_label(bars, [_bar_label(value) for value in values], padding=3, size="small")
     ax.set_yticks(np.arange(len(values)), [plain(name, 40) for name in values.index])
     ax.set_ylim(len(values) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
     ax.margins(x=0.2)
     label = words(*MEASURE_LABELS[measure]) if measure in MEASURE_LABELS else plain(measure)
     if len(values) < len(table):
-        label += f" ({len(values)} {words('of', 'sur')} {len(table):,})"
+        label += f"\n({len(values)} {words('of', 'sur')} {len(table):,})"
     ax.set_xlabel(label)
     return ax
 
@@ -128,7 +124,7 @@ def distribution(
     rare = bool(np.median(failing) < _NEARLY_SURE and np.quantile(failing, 0.002) > 1e-14)
     ax = axes(ax)
     # The legend has the top of the axes to itself.
-    top = max(0.96 - 0.06 * (len(names) + (first.target is not None)), 0.5)
+    top = max(0.95 - 0.07 * (len(names) + (first.target is not None)), 0.5)
     low, high = np.quantile(failing if rare else draws, [0.002, 0.9995])
     if first.variance == 0 or high - low < 1e-13 * high:
         label = words("no uncertainty to draw", "aucune incertitude à tracer")
@@ -139,16 +135,18 @@ def distribution(
         widths = np.diff(np.log10(edges) if rare else edges)
         heights = counts / draws.size / widths
         ax.stairs(heights, edges, fill=True, color=FAINT)
-        ax.set_ylim(0, heights.max() / max(top, 0.8))
-    for each in found[: len(names)]:
-        colour, dashes = _BOUND_STYLES[each.bound]
+        ax.set_ylim(0, heights.max() / top)
+    # Bounds often agree, so each has its own stretch of the height, in the legend's order.
+    for rank, each in enumerate(found[: len(names)]):
+        colour = BOUND_COLOURS.get(each.bound, GREY)
         label = (
             f"{words(f'{each.bound} bound', f'borne {each.bound}')} "
             f"{format_probability(each.lower)}, "
             f"{words('holds', 'tient à')} {format_percent(each.achieved_confidence)}"
         )
         place = 1 - each.lower if rare else each.lower
-        ax.axvline(place, 0, top, color=colour, linestyle=dashes, label=label)
+        stretch = top * (1 - np.array([rank + 1, rank]) / len(names))
+        ax.axvline(place, *stretch, color=colour, linewidth=2.2, label=label)
     if first.target is not None:
         label = f"{words('target', 'objectif')} {first.target}"
         place = 1 - first.target if rare else first.target
@@ -164,5 +162,5 @@ def distribution(
     else:
         ax.ticklabel_format(axis="x", useOffset=False)
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc="upper left", frameon=True, edgecolor="none", framealpha=0.85)
+        ax.legend(loc="upper left")
     return ax

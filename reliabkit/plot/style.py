@@ -73,7 +73,10 @@ def use_style(language: str = "en", *, context: str = "paper", titles: bool = Tr
             "figure.titlesize": "medium",
             "grid.color": FAINT,
             "image.cmap": COLOUR_MAP,
-            "legend.frameon": False,
+            # Without a frame, a legend's marks read as data.
+            "legend.edgecolor": FAINT,
+            "legend.fancybox": False,
+            "legend.framealpha": 0.92,
             "patch.force_edgecolor": False,
         },
     )

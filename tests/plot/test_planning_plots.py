@@ -61,9 +61,23 @@ def test_frontier_is_drawn_as_steps(ax):
 def test_a_sweep_draws_no_plan_where_the_target_is_missed(ax, grid):
     rows = grid[grid[f"{ODD[0]}.alpha"] == 2]
     rk.plot.sweep(rows, "budget", ax=ax)
-    assert legend(ax) == [r"\$\oops\$", "_spare", "target not shown"]
+    assert legend(ax) == [r"\$\oops\$", "_spare", "target\nnot shown"]
     np.testing.assert_array_equal(ax.lines[0].get_ydata(), [np.nan, rows.tests.iloc[0]])
-    assert list(ax.lines[2].get_xdata()) == [1]
+    (band,) = ax.patches
+    assert len(ax.lines) == 2 and band.get_x() < 1 < band.get_x() + band.get_width() < 100
+
+
+def test_a_sweep_of_many_components_draws_the_most_tested_in_colours_of_their_own(ax):
+    names = [f"c{number}" for number in range(20)]
+    table = pd.DataFrame({"x": "a", "component": names, "tests": range(20), "status": "met"})
+    rk.plot.sweep(table, "x", ax=ax)
+    assert legend(ax) == names[12:] and len({line.get_color() for line in ax.lines}) == 8
+
+
+def test_bounds_that_agree_do_not_hide_each_other(ax, thesis):
+    rk.plot.distribution(thesis, bounds=["posterior", "moments", "delta"], ax=ax)
+    stretches = [line.get_ydata() for line in ax.lines[:3]]
+    assert stretches[0][0] >= stretches[1][1] > stretches[1][0] >= stretches[2][1]
 
 
 def test_a_heat_map_puts_each_total_in_its_cell(ax, grid):

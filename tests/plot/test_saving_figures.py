@@ -98,6 +98,8 @@ def test_the_data_are_what_is_drawn():
 def test_a_diagram_gives_its_texts(thesis):
     table = pd.read_csv(io.BytesIO(as_csv(rk.plot.diagram(thesis, ax=panels()).figure, True)))
     assert sorted(table.series) == ["c1", "c2", "c3", "c4"]
+    ax = rk.plot.diagram(thesis, captions={"c2": "α = 2"}, ax=panels())
+    assert "c2\nα = 2" in [text.get_text() for text in ax.texts]
 
 
 @pytest.mark.parametrize(

@@ -44,6 +44,7 @@ def diagram(
     time: float | None = None,
     depth: int | None = None,
     title: str | None = None,
+    captions: Mapping[str, str] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw a study or a structure, as "blocks" or as a "fault_tree"; by default, as it was written.
@@ -51,7 +52,7 @@ def diagram(
     `colour_by` is an importance measure, evaluated at `time`, or a number for each unit. A model
     too large for a page is folded: a dashed box stands for what is hidden, and takes the colour
     of its most important unit. `depth` opens that many levels instead, up to 600 boxes. To look
-    inside a folded part, draw that part.
+    inside a folded part, draw that part. `captions` gives units a text under their names.
     """
     structure = model.structure if isinstance(model, Study) else model
     if not isinstance(structure, Structure):
@@ -60,7 +61,8 @@ def diagram(
     if depth is not None:
         depth = checks.whole("depth", depth, least=1)
     shading = Shading(model, colour_by, time)
-    sketch = _fitted(structure, shading, as_tree, depth)
+    checks.known_keys(captions or {}, structure.units)
+    sketch = _fitted(structure, shading, as_tree, depth, captions or {})
     width, height = ((side + 2 * MARGIN) / 72 for side in (sketch.width, sketch.height))
     zoom = min(1.2 if width < 5 else 1, _MOST_INCHES / max(width, height))
     if title is not None:
@@ -97,7 +99,13 @@ def _as_tree(structure: Structure, kind: str | None) -> bool:
     return False
 
 
-def _fitted(structure: Structure, shading: Shading, as_tree: bool, depth: int | None) -> Sketch:
+def _fitted(
+    structure: Structure,
+    shading: Shading,
+    as_tree: bool,
+    depth: int | None,
+    captions: Mapping[str, str],
+) -> Sketch:
     """The fullest sketch that fits the page, or the one of the depth asked for."""
     folder = Folder(structure, {unit: shading.sign * v for unit, v in shading.values.items()})
 
@@ -106,6 +114,9 @@ def _fitted(structure: Structure, shading: Shading, as_tree: bool, depth: int | 
             depth=depth or _MOST_LEVELS, room=room, most_inputs=most_inputs, transfers=as_tree
         )
         notes = _write(parts, folder, shading.sign, as_tree)
+        for part in parts:
+            if part.kind == "unit" and part.name and part.name in captions:
+                part.text += f"\n{captions[part.name]}"
         sketch = tree_sketch(parts, stacked=False) if as_tree else block_sketch(parts)
         if as_tree and sketch.width > PAGE[0]:
             sketch = tree_sketch(parts, stacked=True)

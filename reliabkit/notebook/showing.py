@@ -1,7 +1,4 @@
-"""What the project's notebooks share: their inputs, computed sentences, and figures.
-
-This module changes with the notebooks, and is not part of the public API.
-"""
+"""Sentences and figures, as a notebook shows them."""
 
 import os
 from html import escape
@@ -14,33 +11,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from reliabkit.common.display import wrapped
-from reliabkit.common.errors import InputError
-from reliabkit.files.loading import load
-from reliabkit.model.study import Study
 from reliabkit.plot.drawn import as_csv
 from reliabkit.plot.saving import save, whole_figure
 
 # Names a folder that also gets each figure's data, for the test that compares them.
 DATA_VARIABLE = "RELIABKIT_FIGURE_DATA"
-
-
-def locate(path: str | os.PathLike[str]) -> Path:
-    """A path relative to `notebooks/`, or failing that to the folder where papermill started."""
-    given, here = Path(path).expanduser(), Path.cwd()
-    folders = [here / "notebooks", Path(__file__).parent.parent / "notebooks"]
-    if here.name != "notebooks":
-        return next((folder / given for folder in folders if (folder / given).exists()), given)
-    return given
-
-
-def load_study(study_file: str | os.PathLike[str], target: float | None = None) -> Study:
-    """The study, with `target` in place of its own required reliability."""
-    study = load(locate(study_file))
-    if target is not None:
-        return study.changed({"reliability": target})
-    if study.requirement is None:
-        raise InputError(f"{study_file}: requires no reliability, so give the parameter `target`")
-    return study
 
 
 class _Paragraph:

@@ -1,0 +1,146 @@
+"""Any study as a notebook's input, whatever kinds of prior it has."""
+
+import math
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+import reliabkit as rk
+from reliabkit.common.display import listed
+from reliabkit.notebook.showing import say
+
+_PRIOR_KEYS = (
+    *("probability", "rate", "mtbf", "alpha", "beta", "rate_min", "rate_max"),
+    *("error_factor", "sd", "failures", "hours", "demands"),
+)
+# Over so short a time, the probability of failure is the rate times the time.
+_INSTANT = 1e-9
+
+
+def locate(path: str | os.PathLike[str]) -> Path:
+    """A path relative to `notebooks/`, or failing that to the folder where papermill started."""
+    given, here = Path(path).expanduser(), Path.cwd()
+    folders = [here / "notebooks", Path(__file__).parents[2] / "notebooks"]
+    if here.name != "notebooks":
+        return next((folder / given for folder in folders if (folder / given).exists()), given)
+    return given
+
+
+def load_study(study_file: str | os.PathLike[str], target: float | None = None) -> rk.Study:
+    """The study, with `target` in place of its own. If it has none either, one is made up."""
+    study = rk.load(locate(study_file))
+    if study.requirement is not None:
+        return study if target is None else study.changed({"reliability": target})
+    if target is None:
+        target = _target_within_reach(rk.assess(study), 0.5)
+        say(f"The study requires no reliability, and no target is given, so we take {target}.")
+    return study.changed({"reliability": target} | ({"time": study.time} if study.time else {}))
+
+
+def _target_within_reach(now: rk.Assessment, share: float) -> float:
+    """A round number, `share` of the way from the bound to the reliability at the mean values."""
+    gap = now.nominal - now.lower
+    digits = 1 - math.floor(math.log10(max(abs(gap), (1 - now.nominal) / 100, 1e-14)))
+    return round(now.lower + share * gap, digits)
+
+
+def worth_testing(study: rk.Study, bound: str) -> tuple[rk.Study, str]:
+    """The study at a target that needs tests and yields to them, so that plans can be compared.
+
+    If that is not its own target, the second result says so and why.
+    """
+    asked = rk.plan(study, bound=bound)
+    if asked.status == "met":
+        return study, ""
+    now = rk.assess(study, bound=bound)
+    for share in (0.5, 0.25, 0.1, 0.03):
+        target = _target_within_reach(now, share)
+        other = study.changed({"reliability": target})
+        if rk.plan(other, bound=bound).status == "met":
+            instead = f"To have plans to compare, we use a target of {target} instead."
+            return other, f"{asked.summary} {instead}"
+    raise rk.InputError(
+        f"{asked.summary} Tests would not raise this study's bound, so this notebook has no "
+        "plans to compare. It needs a component that is uncertain and may be tested."
+    )
+
+
+def by_component(study: rk.Study, measures: Sequence[str]) -> pd.DataFrame:
+    """Importance with a row for each component: that of its most important unit."""
+    table = pd.DataFrame(rk.importance(study, measures=measures))[list(measures)]
+    largest = table.groupby(study.units.get, sort=False).max().rename_axis("component")
+    # Twins tie, and rounding keeps their order the same on every machine.
+    return largest.map(lambda value: float(f"{value:.9g}"))
+
+
+def in_doubt(study: rk.Study) -> list[str]:
+    """The uncertain components, from the largest Bier factor down."""
+    shares = by_component(study, ["variance_improvement"])["variance_improvement"]
+    return list(shares[shares > 0].sort_values(ascending=False, kind="stable").index)
+
+
+class Belief(NamedTuple):
+    """A prior in two numbers: the `mean` of its `key`, and the failures that it is worth."""
+
+    key: str  # "rate", "probability", or a Weibull law's "scale"
+    mean: float
+    alpha: float  # infinite if the value is known
+    per_test: float  # what one test is expected to add to alpha
+    shape: float = 1
+
+    def weakened(self, factor: float) -> float:
+        """The mean at which the hazard is `factor` times as high."""
+        if self.key == "probability":
+            return -math.expm1(factor * math.log1p(-self.mean))
+        return self.mean * math.pow(factor, 1 if self.key == "rate" else -1 / self.shape)
+
+
+def belief(study: rk.Study, name: str) -> Belief:
+    """Exact for a Gamma or a Beta prior; for any other, the one of the same mean and variance."""
+    keys = study.components[name].to_keys()
+    stop = keys.get("test_hours", math.inf) * _middle(keys.get("acceleration", 1))
+    if "weibull_shape" in keys:
+        scale, shape = keys["scale"], _middle(keys["weibull_shape"])
+        failing = -math.expm1(-((stop / scale) ** shape))
+        return Belief("scale", scale, keys.get("alpha", math.inf), failing, shape)
+    known = {key: keys[key] for key in _PRIOR_KEYS if key in keys}
+    alone = rk.Study(name, {name: known}, time=_INSTANT)
+    table = rk.importance(alone, measures="variance_improvement")
+    q, variance = table.attrs["unreliability"], table["variance_improvement"].iloc[0]
+    alpha = q * q / variance if variance > 0 else math.inf
+    if "probability" in keys or "demands" in keys:
+        return Belief("probability", _tidy(q), _tidy(alpha * (1 - q) - q), _tidy(q))
+    rate = _tidy(q / _INSTANT)
+    return Belief("rate", rate, _tidy(alpha), -math.expm1(-rate * stop))
+
+
+def _middle(value: float | Sequence[float]) -> float:
+    return sum(value) / 2 if isinstance(value, Sequence) else value
+
+
+def _tidy(value: float) -> float:
+    return float(f"{value:.7g}")
+
+
+def restated(study: rk.Study, names: Sequence[str]) -> rk.Study:
+    """The study with these priors given by a mean and `alpha`, so that each can vary alone."""
+    changes: dict[str, float | None] = {}
+    replaced = []
+    for name in dict.fromkeys(names):
+        keys, known = study.components[name].to_keys(), belief(study, name)
+        if known.key == "scale":
+            continue
+        changes |= {f"{name}.{key}": None for key in _PRIOR_KEYS if key in keys}
+        changes[f"{name}.{known.key}"] = known.mean
+        changes[f"{name}.alpha"] = None if math.isinf(known.alpha) else known.alpha
+        if keys.keys() & {"error_factor", "sd", "rate_max"}:
+            replaced.append(name)
+    if replaced:
+        say(
+            f"An approximation: the prior of {listed(replaced)} has no α, so here it gives way",
+            "to the Gamma or Beta law of the same mean and variance.",
+        )
+    return study.changed(changes)

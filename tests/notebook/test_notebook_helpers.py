@@ -1,0 +1,68 @@
+import math
+
+import pytest
+
+import reliabkit as rk
+from reliabkit import notebook as nb
+
+
+def alone(keys):
+    return rk.Study("a", {"a": keys}, {"reliability": 0.9, "time": 1000})
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ({"rate": 5e-6, "alpha": 2}, ("rate", 5e-6, 2, 1)),
+        ({"alpha": 3, "beta": 1000, "test_hours": 100}, ("rate", 3e-3, 3, 1 - math.exp(-0.3))),
+        ({"failures": 2, "hours": 5e5}, ("rate", 5e-6, 2.5, 1)),
+        ({"rate_min": 0, "rate_max": 1e-5}, ("rate", 5e-6, 3, 1)),
+        ({"mtbf": 1e5}, ("rate", 1e-5, math.inf, 1)),
+        ({"weibull_shape": 2, "scale": 5e3, "alpha": 4}, ("scale", 5e3, 4, 1)),
+    ],
+)
+def test_a_prior_in_two_numbers_matches_its_closed_form(keys, expected):
+    study = alone(keys)
+    known = nb.belief(study, "a")
+    assert known[:4] == pytest.approx(expected)
+    weaker = nb.restated(study, ["a"]).changed({f"a.{known.key}": known.weakened(3)})
+    assert rk.assess(weaker).nominal == pytest.approx(rk.assess(study).nominal ** 3)
+
+
+def test_only_an_approximate_restatement_is_announced(capsys):
+    nb.restated(alone({"alpha": 3, "beta": 1e5}), ["a"])
+    assert not capsys.readouterr().out
+    nb.restated(alone({"rate": 1e-5, "error_factor": 3}), ["a"])
+    assert "An approximation" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("target", "why"), [(0.5, "No test is needed"), (0.99, "Improve the")])
+def test_a_target_that_leaves_nothing_to_plan_is_replaced_openly(thesis, target, why):
+    assert nb.worth_testing(thesis, "delta") == (thesis, "")
+    study, remark = nb.worth_testing(thesis.changed({"reliability": target}), "delta")
+    assert rk.plan(study, bound="delta").status == "met"
+    assert why in remark and f"a target of {study.requirement.reliability} instead" in remark
+
+
+def test_a_study_that_no_test_can_help_is_refused():
+    with pytest.raises(rk.InputError, match="uncertain and may be tested"):
+        nb.worth_testing(alone({"rate": 1e-6}), "delta")
+
+
+def test_a_plan_cut_short_is_not_shown_as_an_answer(thesis):
+    plans = rk.sweep(thesis, {"budget": [5, 50]}, method="bier", bound="thesis")
+    assert nb.swept(plans, "budget").loc["c1"].tolist() == ["–", 13]
+    assert nb.totals(plans, "budget").to_dict() == {50: 19}
+
+
+def test_a_bound_that_holds_too_little_gets_a_warning(thesis):
+    assert "not the 90% asked" in nb.caveat(rk.plan(thesis, bound="thesis"))
+    assert not nb.caveat(rk.plan(thesis, bound="delta"))
+
+
+def test_a_study_is_found_from_any_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert nb.load_study("../data/bridge.toml", 0.96).requirement.reliability == 0.96
+    rk.save(rk.Study("a", {"a": {"rate": 1e-5, "alpha": 2}}, time=1000), "mine.toml")
+    study = nb.load_study("mine.toml")
+    assert rk.assess(study).lower < study.requirement.reliability < math.exp(-0.01)
