@@ -1,11 +1,19 @@
-"""Checks on single values. Each returns the clean value or raises InputError."""
+"""Checks on values, and on lists of them. Each returns the clean value or raises InputError."""
 
 import difflib
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping, Set
 from numbers import Real
+from typing import Any, TypeVar
 
+import numpy as np
+
+from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError
+from reliabkit.common.limits import MAX_COUNT
+
+T = TypeVar("T")
+Check = Callable[[str, object], T]
 
 
 def shown(value: object) -> str:
@@ -64,6 +72,20 @@ def whole(name: str, value: object, *, least: int = 0) -> int:
     return int(number)
 
 
+def count(name: str, value: object, *, least: int = 0) -> int:
+    number = whole(name, value, least=least)
+    if number > MAX_COUNT:
+        raise InputError(f"{name} cannot be above {MAX_COUNT:,}, but is {shown(value)}")
+    return number
+
+
+def computable(name: str, value: float) -> float:
+    """A result that is above 0 and finite, as it is for any input of a sensible size."""
+    if not 1e-300 < value < 1e300:
+        raise InputError(f"{name} would be too large or too small to compute with: check the input")
+    return float(value)
+
+
 def text(name: str, value: object) -> str:
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"{name} must be text that is not empty, not {shown(value)}")
@@ -91,3 +113,50 @@ def known_keys(given: Iterable[object], known: Collection[str]) -> None:
         if key not in known:
             hint = suggestion(key, known) or f"; the keys are {', '.join(known)}"
             raise InputError(f"unknown key {shown(key)}{hint}")
+
+
+def is_many(value: object) -> bool:
+    return np.iterable(value) and not isinstance(value, str | bytes)
+
+
+def sequence(name: str, values: Any) -> list[Any]:
+    """The items of a list, an array or a column. What has no order of its own is refused."""
+    if not is_many(values) or isinstance(values, Mapping | Set) or hasattr(values, "columns"):
+        raise InputError(f"{name} must be a list, not {shown(values)}")
+    return list(values)
+
+
+def each(name: str, values: object, check: Check[T]) -> list[T]:
+    return [check(f"{name}[{i}]", value) for i, value in enumerate(sequence(name, values))]
+
+
+def numbers(name: str, given: object, check: Check[float]) -> Floats:
+    """A number or an array of them, each of which passes `check`."""
+    cells = np.asarray(given, dtype=object)
+    if cells.ndim == 0:
+        return np.array(check(name, cells.item()), float)
+    if cells.size == 0:
+        raise InputError(f"{name} is empty")
+    clean = [check(f"row {row}: {name}", cell) for row, cell in enumerate(cells.flat, start=1)]
+    return np.array(clean, float).reshape(cells.shape)
+
+
+def together(**arrays: Floats) -> tuple[Floats, ...]:
+    """The arrays, broadcast to one shape."""
+    try:
+        return tuple(np.broadcast_arrays(*arrays.values()))
+    except ValueError:
+        sizes = ", ".join(f"{name} has {a.size}" for name, a in arrays.items() if a.ndim)
+        raise InputError(f"the lists differ in length: {sizes}") from None
+
+
+def by_name(name: str, given: Any, known: Collection[str], check: Check[T]) -> dict[str, T]:
+    """Values for some of the `known` names, from a mapping or a Series."""
+    if not hasattr(given, "items") or hasattr(given, "columns"):
+        raise InputError(f"{name} must map names to numbers, not {shown(given)}")
+    values = {}
+    for key, value in given.items():
+        if key not in known:
+            raise InputError(f"{name}: the study has no {shown(key)}{suggestion(key, known)}")
+        values[str(key)] = check(f"{name} of {key}", value)
+    return values

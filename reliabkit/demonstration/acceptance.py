@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING
 from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, counted, format_number, frame
 from reliabkit.common.errors import InputError
-from reliabkit.demonstration import inputs
 from reliabkit.demonstration.wording import hours_text, risk_text
 
 if TYPE_CHECKING:
@@ -88,9 +87,9 @@ class AcceptancePlan(Result):
         the total so far (default: that of the last failure), and `lower_mtbf` is in hours too.
         A failure at the very time of acceptance is counted first.
         """
-        times = inputs.each("log", log, checks.non_negative)
+        times = checks.each("log", log, checks.non_negative)
         unit = checks.positive("lower_mtbf", lower_mtbf)
-        inputs.computable("the test's length in hours", unit * self.duration)
+        checks.computable("the test's length in hours", unit * self.duration)
         now = _elapsed(times, hours)
 
         def decision(verdict: str, time: float, failures: int, at: float | None = None) -> Decision:
@@ -139,3 +138,13 @@ def _elapsed(times: list[float], hours: float | None) -> float:
     if now < last:
         raise InputError(f"hours is {now:.10g}, but the log has a failure at {last:.10g}")
     return now
+
+
+def checked_ratio(value: object) -> float:
+    number = checks.finite("ratio", value)
+    if number <= 1:
+        raise InputError(
+            f"ratio must be above 1, not {checks.shown(value)}: "
+            "it is the upper MTBF (to accept) over the lower MTBF (to reject)"
+        )
+    return number

@@ -13,8 +13,7 @@ from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.display import Table, counted, format_number, frame
 from reliabkit.common.errors import InputError
-from reliabkit.demonstration import inputs
-from reliabkit.demonstration.acceptance import AcceptancePlan
+from reliabkit.demonstration.acceptance import AcceptancePlan, checked_ratio
 from reliabkit.demonstration.crossing import Crossing, Outcome
 
 if TYPE_CHECKING:
@@ -114,8 +113,8 @@ def sequential_from(
     multiples of the lower MTBF; a blank is None or NaN. The test accepts once the time reaches
     `accept`, and rejects if the failure comes at or before `reject`. The last row only rejects.
     """
-    ratio = inputs.ratio(ratio)
-    accepts, rejects = inputs.each("accept", accept, _time), inputs.each("reject", reject, _time)
+    ratio = checked_ratio(ratio)
+    accepts, rejects = checks.each("accept", accept, _time), checks.each("reject", reject, _time)
     if len(accepts) != len(rejects):
         raise InputError(
             "accept and reject must have the same length, one entry for each number of failures "

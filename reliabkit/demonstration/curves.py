@@ -11,7 +11,6 @@ import numpy as np
 from reliabkit.common import checks
 from reliabkit.common.display import frame
 from reliabkit.common.errors import InputError
-from reliabkit.demonstration import inputs
 from reliabkit.demonstration.boundaries import SequentialPlan
 from reliabkit.demonstration.fixed import FixedPlan
 from reliabkit.demonstration.mtbf import MtbfPlan
@@ -37,7 +36,7 @@ def operating_characteristic(plan: AnyPlan, values: Iterable[float] | None = Non
             "plan must come from mtbf_plan, weibull_plan, fixed_duration or sequential, "
             f"not be a {type(plan).__name__}"
         )
-    truths = _span(plan) if values is None else inputs.each("values", values, checks.positive)
+    truths = _span(plan) if values is None else checks.each("values", values, checks.positive)
     columns = {
         "life" if isinstance(plan, WeibullPlan) else "mtbf": truths,
         "pass_probability": [plan.pass_probability(truth) for truth in truths],
@@ -58,7 +57,7 @@ def _span(plan: AnyPlan) -> list[float]:
 
     def widened(end: float, factor: float, far: float) -> float:
         for _ in range(40):
-            end = inputs.computable("the curve's range", end * factor)
+            end = checks.computable("the curve's range", end * factor)
             if (plan.pass_probability(end) - far) * (factor - 1) >= 0:
                 break
         return end

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -13,8 +14,7 @@ from scipy import special
 from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, counted, format_percent, frame
 from reliabkit.common.errors import ApproximationWarning, InputError
-from reliabkit.demonstration import inputs
-from reliabkit.demonstration.hazards import log_hazard, log_limit
+from reliabkit.demonstration.hazards import checked_shape, from_log, log_hazard, log_limit
 from reliabkit.demonstration.wording import confidence_text, hours_text, life_text
 
 if TYPE_CHECKING:
@@ -31,10 +31,10 @@ class UnitTest(NamedTuple):
 
 def unit_test(shape: float, hours: object, articles: object, failures: object) -> UnitTest:
     """`hours` is one time for `articles` alike, or a list of each article's own."""
-    failed = inputs.count("failures", failures)
-    tested = None if articles is None else inputs.count("articles", articles, least=1)
-    if inputs.is_many(hours):
-        times = inputs.each("hours", hours, checks.positive)
+    failed = checks.count("failures", failures)
+    tested = None if articles is None else checks.count("articles", articles, least=1)
+    if checks.is_many(hours):
+        times = checks.each("hours", hours, checks.positive)
         if not times:
             raise InputError("hours is empty: give the time of each article")
         if tested not in (None, len(times)):
@@ -87,7 +87,7 @@ class EquivalentTime(Result):
 
 def equivalent_time(
     shape: float,
-    hours: inputs.OneOrMany,
+    hours: float | Iterable[float],
     *,
     fraction: float,
     confidence: float,
@@ -103,14 +103,14 @@ def equivalent_time(
     - "wald": the estimate × exp(−z/√failures), which gives the figure of Gerville-Réache and
       Couallier (2009). It is an approximation, and warns when it claims more than "chi-square".
     """
-    shape = inputs.shape(shape)
+    shape = checked_shape(shape)
     fraction = checks.fraction("fraction", fraction)
     confidence = checks.fraction("confidence", confidence)
     checks.choice("method", method, ("chi-square", "wald"))
     test = unit_test(shape, hours, None, failures)
     reach = test.log_exposure + log_hazard(fraction)
     log_life = (reach - log_limit(test.failures, confidence)) / shape
-    life, notes = inputs.from_log("life", log_life), []
+    life, notes = from_log("life", log_life), []
     if method == "wald":
         if not test.failures:
             raise InputError(
@@ -119,7 +119,7 @@ def equivalent_time(
             )
         safe, margin = life, special.ndtri(confidence) / math.sqrt(test.failures)
         log_life = (reach - math.log(test.failures)) / shape - margin
-        life = inputs.from_log("life", log_life)
+        life = from_log("life", log_life)
         notes.append(
             "The wald bound is an approximation that leaves the shape out of the standard error. "
             f"It claims {hours_text(life)}; the chi-square bound, which holds "
@@ -134,7 +134,7 @@ def equivalent_time(
         )
     stretch = (log_limit(0, confidence) - log_hazard(fraction)) / shape
     return EquivalentTime(
-        hours=inputs.from_log("hours", log_life + stretch),
+        hours=from_log("hours", log_life + stretch),
         life=life,
         fraction=fraction,
         confidence=confidence,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING
 
@@ -11,9 +12,7 @@ from scipy import special
 from reliabkit.common import checks
 from reliabkit.common.display import Table, format_number, frame
 from reliabkit.common.errors import InputError
-from reliabkit.demonstration import inputs
-from reliabkit.demonstration.acceptance import AcceptancePlan
-from reliabkit.demonstration.hazards import least_whole
+from reliabkit.demonstration.acceptance import AcceptancePlan, checked_ratio
 from reliabkit.demonstration.wording import allowed_text
 
 if TYPE_CHECKING:
@@ -66,7 +65,7 @@ def fixed_duration(ratio: float, *, producer_risk: float, consumer_risk: float) 
     An item at the lower MTBF is accepted with at most the chance `consumer_risk`, and one at
     `ratio` times that MTBF is rejected with at most the chance `producer_risk`.
     """
-    ratio = inputs.ratio(ratio)
+    ratio = checked_ratio(ratio)
     producer_risk = checks.fraction("producer_risk", producer_risk)
     consumer_risk = checks.fraction("consumer_risk", consumer_risk)
 
@@ -78,8 +77,10 @@ def fixed_duration(ratio: float, *, producer_risk: float, consumer_risk: float) 
             duration, nudge = duration + nudge, 2 * nudge
         return _plan(ratio, duration, accept)
 
-    accept = least_whole(lambda c: plan(c).producer_risk <= producer_risk, 0, MAX_ACCEPT)
-    if accept is None:
+    accept = bisect_left(
+        range(MAX_ACCEPT + 1), True, key=lambda c: plan(c).producer_risk <= producer_risk
+    )
+    if accept > MAX_ACCEPT:
         raise InputError(
             f"a ratio of {ratio} at these risks needs over {MAX_ACCEPT:,} failures: "
             "raise the ratio or the risks"
@@ -92,9 +93,9 @@ def fixed_duration_from(ratio: float, *, duration: float, accept: int) -> FixedP
 
     `duration` is in multiples of the lower MTBF, and `accept` is the most failures allowed.
     """
-    if (accept := inputs.count("accept", accept)) > MAX_ACCEPT:
+    if (accept := checks.count("accept", accept)) > MAX_ACCEPT:
         raise InputError(f"accept cannot be above {MAX_ACCEPT:,}, but is {accept:,}")
-    return _plan(inputs.ratio(ratio), checks.positive("duration", duration), accept)
+    return _plan(checked_ratio(ratio), checks.positive("duration", duration), accept)
 
 
 def durations(

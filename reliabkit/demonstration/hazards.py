@@ -1,20 +1,22 @@
-"""The chance of passing a test, and its inverse, in terms of cumulative hazard.
+"""Tests of ageing articles, in terms of cumulative hazard.
 
 A Weibull article of known shape gathers the hazard (hours / scale)^shape. On that clock its life
 is a standard exponential, so every test here is a Poisson or a binomial one.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from scipy import special
 
+from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
-from reliabkit.demonstration.inputs import computable
+from reliabkit.common.errors import InputError
+from reliabkit.frequentist.limits import poisson_limit
 
 # Two confidences, or logarithms of lives, that are closer than this differ by rounding alone.
 ROUNDING = 1e-9
+SHAPES = (0.01, 200.0)
 
 
 def log_hazard(fraction: float) -> float:
@@ -22,47 +24,8 @@ def log_hazard(fraction: float) -> float:
     return math.log(-math.log1p(-fraction))
 
 
-def poisson_limit(failures: float, confidence: float) -> float:
-    """The upper bound on the expected failures: χ²(confidence, 2·failures + 2) / 2."""
-    return float(special.gammaincinv(failures + 1, confidence))
-
-
 def log_limit(failures: int, confidence: float) -> float:
-    return math.log(computable("the bound", poisson_limit(failures, confidence)))
-
-
-def binomial_outcome(articles: int, failures: int, hazard: float | Floats) -> tuple[Floats, Floats]:
-    """The chances of at most, and of more than, `failures` among the articles."""
-    failed, survived = -np.expm1(-hazard), np.exp(-hazard)
-    a, b = failures + 1, articles - failures
-    # Each form starts from the smaller probability, which has all its digits.
-    rare = failed < 0.5
-    return (
-        np.where(rare, special.betaincc(a, b, failed), special.betainc(b, a, survived)),
-        np.where(rare, special.betainc(a, b, failed), special.betaincc(b, a, survived)),
-    )
-
-
-def binomial_limit(articles: int, failures: int, confidence: float) -> float:
-    """The hazard of each article at which the test fails with the chance `confidence`."""
-    a, b = failures + 1, articles - failures
-    failed = float(special.betaincinv(a, b, confidence))
-    if failed < 0.5:
-        return -math.log1p(-failed)
-    return -math.log(special.betainccinv(b, a, confidence))
-
-
-def least_whole(enough: Callable[[int], bool], start: int, most: int) -> int | None:
-    """The least number from `start` to `most` that is `enough`, which all above it must be."""
-    low, high = start - 1, start
-    while not enough(high):
-        if high >= most:
-            return None
-        low, high = high, min(2 * high + 1, most)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if enough(middle) else (middle, high)
-    return high
+    return math.log(checks.computable("the bound", poisson_limit(failures, confidence)))
 
 
 def log_time_of_total(log_times: Floats, shapes: Floats) -> float:
@@ -74,3 +37,30 @@ def log_time_of_total(log_times: Floats, shapes: Floats) -> float:
 
     low = np.min(log_times - (math.log(len(shapes)) + 1) / shapes)
     return float(brentq(excess, low, np.min(log_times + 1 / shapes), xtol=1e-14))
+
+
+def checked_shape(value: object) -> float:
+    number = checks.positive("shape", value)
+    if not SHAPES[0] <= number <= SHAPES[1]:
+        raise InputError(
+            f"shape must be a Weibull shape, from {SHAPES[0]:g} to {SHAPES[1]:g}, not {number:g}"
+        )
+    return number
+
+
+def allowance(articles: object, failures: object) -> tuple[int, int]:
+    """The articles of a test and the failures that it allows, which must be fewer."""
+    tested, allowed = (
+        checks.count("articles", articles, least=1),
+        checks.count("failures", failures),
+    )
+    if allowed >= tested:
+        raise InputError(
+            f"failures ({allowed}) must be fewer than articles ({tested}): "
+            "a test that every article may fail shows nothing"
+        )
+    return tested, allowed
+
+
+def from_log(name: str, logarithm: float) -> float:
+    return checks.computable(name, math.exp(min(logarithm, 700.0)))

@@ -11,9 +11,8 @@ from scipy import special
 from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, counted, format_number, frame
 from reliabkit.common.errors import InputError
-from reliabkit.demonstration import inputs
-from reliabkit.demonstration.hazards import poisson_limit
 from reliabkit.demonstration.wording import allowed_text, confidence_text, hours_text, risk_text
+from reliabkit.frequentist.limits import poisson_limit
 from reliabkit.model.component import Component, prior_of
 from reliabkit.model.priors import Gamma
 
@@ -85,11 +84,11 @@ def mtbf_plan(
     """
     mtbf = checks.positive("mtbf", mtbf)
     confidence = checks.fraction("confidence", confidence)
-    failures = inputs.count("failures", failures)
+    failures = checks.count("failures", failures)
     gamma = None if prior is None else _gamma(prior)
     # The classical answer is the Bayesian one for a flat prior.
     alpha, beta = gamma or (1.0, 0.0)
-    needed = inputs.computable("hours", mtbf * poisson_limit(failures + alpha - 1, confidence))
+    needed = checks.computable("hours", mtbf * poisson_limit(failures + alpha - 1, confidence))
     return MtbfPlan(
         hours=max(needed - beta, 0.0),
         failures=failures,
@@ -104,7 +103,7 @@ def _gamma(prior: object) -> tuple[float, float]:
         law = prior_of(prior)
         if isinstance(law, Gamma) and prior.weibull_shape is None:
             return law.alpha, law.beta
-    elif inputs.is_many(prior) and len(pair := inputs.sequence("prior", prior)) == 2:
+    elif checks.is_many(prior) and len(pair := checks.sequence("prior", prior)) == 2:
         return checks.positive("prior alpha", pair[0]), checks.positive("prior beta", pair[1])
     raise InputError(
         "prior must be (alpha, beta) or a Component with a Gamma prior on a constant rate, "
@@ -167,7 +166,7 @@ def mtbf_bounds(
     risk equally between two.
     """
     hours = checks.positive("hours", hours)
-    failures = inputs.count("failures", failures)
+    failures = checks.count("failures", failures)
     confidence = checks.fraction("confidence", confidence)
     at_failure = checks.choice("terminated", terminated, ("time", "failure")) == "failure"
     if two_sided not in (True, False):
@@ -180,8 +179,8 @@ def mtbf_bounds(
     tail = (1 - confidence) / 2 if two_sided else 1 - confidence
 
     def bound(expected_failures: float) -> float:
-        expected = inputs.computable("the bound", expected_failures)
-        return inputs.computable("the bound", hours / expected)
+        expected = checks.computable("the bound", expected_failures)
+        return checks.computable("the bound", hours / expected)
 
     lower = bound(special.gammainccinv(failures if at_failure else failures + 1, tail))
     upper = bound(special.gammaincinv(failures, tail)) if two_sided and failures else math.inf

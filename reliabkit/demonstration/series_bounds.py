@@ -16,9 +16,10 @@ from __future__ import annotations
 
 import math
 import warnings
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import special
@@ -26,10 +27,16 @@ from scipy import special
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.display import Result, Table, counted, format_number, format_percent, frame
-from reliabkit.common.errors import ApproximationWarning, located
-from reliabkit.demonstration import inputs
+from reliabkit.common.errors import ApproximationWarning, InputError, located
 from reliabkit.demonstration.equivalence import UnitTest, unit_test
-from reliabkit.demonstration.hazards import ROUNDING, log_hazard, log_limit, log_time_of_total
+from reliabkit.demonstration.hazards import (
+    ROUNDING,
+    checked_shape,
+    from_log,
+    log_hazard,
+    log_limit,
+    log_time_of_total,
+)
 from reliabkit.demonstration.wording import confidence_text, held_text, hours_text, life_text
 
 if TYPE_CHECKING:
@@ -91,7 +98,7 @@ class SeriesLife(Result):
 
 def series_life(
     shapes: Iterable[float],
-    hours: float | Iterable[inputs.OneOrMany],
+    hours: float | Iterable[float | Iterable[float]],
     *,
     fraction: float,
     confidence: float,
@@ -112,7 +119,7 @@ def series_life(
       It is an approximation, and warns when it claims more than "exact".
     - "product": add the units' hazard bounds, at confidences that multiply to `confidence`.
     """
-    names, shape = inputs.units(shapes, names)
+    names, shape = named_units(shapes, names)
     fraction = checks.fraction("fraction", fraction)
     confidence = checks.fraction("confidence", confidence)
     checks.choice("method", method, METHODS)
@@ -137,7 +144,7 @@ def series_life(
         lives = log_lives(own, confidence ** (1 / len(names)))
         log_life = log_time_of_total(lives, shape)
         ranked = shape * (lives - log_life)
-    life = inputs.from_log("life", log_life)
+    life = from_log("life", log_life)
 
     achieved, notes = confidence, []
     if method == "mean-shape":
@@ -146,7 +153,7 @@ def series_life(
         notes.append(
             f"The mean-shape rule is an approximation. It claims {hours_text(life)}, which is "
             f"sure of {confidence_text(achieved)}; the exact bound at "
-            f"{format_percent(confidence)} is {hours_text(inputs.from_log('life', exact))}."
+            f"{format_percent(confidence)} is {hours_text(from_log('life', exact))}."
         )
         if log_life > exact + ROUNDING:
             warnings.warn(notes[0], ApproximationWarning, stacklevel=2)
@@ -169,8 +176,8 @@ def series_life(
         shapes=tuple(shape.tolist()),
         articles=tuple(test.articles for test in tests),
         failures=tuple(own),
-        equivalent_hours=tuple(inputs.from_log("hours", value) for value in equivalent),
-        unit_lives=tuple(inputs.from_log("life", value) for value in own_lives),
+        equivalent_hours=tuple(from_log("hours", value) for value in equivalent),
+        unit_lives=tuple(from_log("life", value) for value in own_lives),
         notes=tuple(notes),
     )
 
@@ -179,11 +186,42 @@ def _tests(
     names: tuple[str, ...], shapes: list[float], hours: object, articles: object, failures: object
 ) -> list[UnitTest]:
     # One number of failures could mean each unit's or the total, so it must be a list.
-    failed = 0 if failures is None else inputs.sequence("failures", failures)
+    failed = 0 if failures is None else checks.sequence("failures", failures)
     columns = {"hours": hours, "articles": articles, "failures": failed}
-    entries = [inputs.per_unit(key, column, len(names)) for key, column in columns.items()]
+    entries = [_per_unit(key, column, len(names)) for key, column in columns.items()]
     tests = []
     for name, *entry in zip(names, shapes, *entries, strict=True):
         with located(name):
             tests.append(unit_test(*entry))
     return tests
+
+
+def _per_unit(name: str, values: object, units: int) -> list[Any]:
+    """One entry for each unit; a single value stands for all of them."""
+    entries = checks.sequence(name, values) if checks.is_many(values) else [values] * units
+    if len(entries) != units:
+        raise InputError(
+            f"shapes and {name} must have the same length, one entry for each unit, "
+            f"not {units} and {len(entries)}"
+        )
+    return entries
+
+
+def named_units(shapes: object, names: object) -> tuple[tuple[str, ...], Floats]:
+    """The names and shapes of a series system's units."""
+    entries = checks.sequence("shapes", shapes)
+    if not entries:
+        raise InputError("shapes is empty: give one Weibull shape for each unit")
+    if names is None:
+        names = [f"unit {number}" for number in range(1, len(entries) + 1)]
+    labels = _per_unit(
+        "names", [str(n) for n in checks.each("names", names, checks.text)], len(entries)
+    )
+    label, times = Counter(labels).most_common(1)[0]
+    if times > 1:
+        raise InputError(f"names must differ, but {checks.shown(label)} is given {times} times")
+    clean = []
+    for label, entry in zip(labels, entries, strict=True):
+        with located(label):
+            clean.append(checked_shape(entry))
+    return tuple(labels), np.array(clean)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -12,19 +12,18 @@ import numpy as np
 from scipy import special
 
 from reliabkit.common import checks
-from reliabkit.common.arrays import Bools, Floats
+from reliabkit.common.arrays import Floats
 from reliabkit.common.display import Result, Table, counted, format_number, format_percent, frame
 from reliabkit.common.errors import ApproximationWarning
-from reliabkit.demonstration import inputs
 from reliabkit.demonstration.hazards import (
     ROUNDING,
-    binomial_limit,
-    binomial_outcome,
+    allowance,
+    from_log,
     log_hazard,
     log_limit,
     log_time_of_total,
 )
-from reliabkit.demonstration.series_bounds import METHODS
+from reliabkit.demonstration.series_bounds import METHODS, named_units
 from reliabkit.demonstration.wording import (
     allowed_text,
     held_text,
@@ -32,6 +31,8 @@ from reliabkit.demonstration.wording import (
     life_text,
     risk_text,
 )
+from reliabkit.frequentist.limits import binomial_limit, binomial_outcome
+from reliabkit.frequentist.sharing import worst_shares
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -123,18 +124,18 @@ def series_plan(
     - "product": each unit shows an equal share of the hazard, at confidences that multiply to
       `confidence`.
     """
-    names, shape = inputs.units(shapes, names)
+    names, shape = named_units(shapes, names)
     life = checks.positive("life", life)
     fraction = checks.fraction("fraction", fraction)
     confidence = checks.fraction("confidence", confidence)
     risk = checks.fraction("risk", risk)
-    articles, failures = inputs.allowance(articles, failures)
+    articles, failures = allowance(articles, failures)
     checks.choice("method", method, METHODS)
     units = len(names)
 
     def log_stretch(chance_of_failing: float, share: float = 1) -> float:
         """shape × log(test time / life), for a unit with this share of the hazard."""
-        limit = inputs.computable("hours", binomial_limit(articles, failures, chance_of_failing))
+        limit = checks.computable("hours", binomial_limit(articles, failures, chance_of_failing))
         return math.log(limit / share) - log_hazard(fraction)
 
     if method == "exact":
@@ -149,7 +150,7 @@ def series_plan(
     needed = log_hours - log_stretch(_each(risk, units)) / shape
 
     def hours_from(logs: Floats) -> tuple[float, ...]:
-        return tuple(inputs.from_log("hours", value) for value in logs)
+        return tuple(from_log("hours", value) for value in logs)
 
     hours, achieved, notes = hours_from(log_hours), confidence, []
     if method != "exact":
@@ -175,7 +176,7 @@ def series_plan(
         unit_risk=_each(risk, units),
         unit_lives=hours_from(log_hours - log_stretch(confidence) / shape),
         needed_lives=hours_from(needed),
-        needed_life=inputs.from_log("life", log_time_of_total(needed, shape)),
+        needed_life=from_log("life", log_time_of_total(needed, shape)),
         method=method,
         names=names,
         shapes=tuple(shape.tolist()),
@@ -191,8 +192,7 @@ def _each(chance: float, units: int) -> float:
 def _least_confidence(reach: Floats, articles: int, failures: int) -> float:
     """The least chance of failing, over all ways to share the objective's hazard among the units.
 
-    `reach` is the hazard that an article gathers in its test if its unit carries all of it. The
-    problem is convex: at the optimum, one more sliver of hazard costs the same in every unit.
+    `reach` is the hazard that an article gathers in its test if its unit carries all of it.
     """
     if not failures:
         return -math.expm1(-articles * reach.min())
@@ -207,23 +207,5 @@ def _least_confidence(reach: Floats, articles: int, failures: int) -> float:
         log_rate -= special.betaln(failures + 1, spare) + np.log(np.maximum(passing, 1e-300))
         return np.asarray(np.log(reach) + np.where(passing > 1e-300, log_rate, math.log(spare)))
 
-    def shares_at(log_price: Floats) -> Floats:
-        return np.exp(_bisect(lambda logs: log_cost(np.exp(logs)) > log_price, -400, 0, len(reach)))
-
-    def spent(log_price: Floats) -> Bools:
-        return np.atleast_1d(shares_at(log_price) @ alike >= 1)
-
-    at_equal_shares = log_cost(np.full(len(reach), 1 / alike.sum()))
-    shares = shares_at(_bisect(spent, at_equal_shares.min(), at_equal_shares.max(), 1))
-    passing = binomial_outcome(articles, failures, shares / (shares @ alike) * reach)[0]
+    passing = binomial_outcome(articles, failures, worst_shares(log_cost, alike) * reach)[0]
     return float(1 - np.prod(passing**alike))
-
-
-def _bisect(beyond: Callable[[Floats], Bools], low: float, high: float, size: int) -> Floats:
-    """Just past where `beyond` turns true, or `high` itself if it never does."""
-    point, step = np.full(size, float(high)), (high - low) / 2
-    # A flat optimum's value has twice the digits of its place.
-    while step > 1e-8:
-        point = np.where(beyond(point - step), point - step, point)
-        step /= 2
-    return point

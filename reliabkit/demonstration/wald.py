@@ -10,7 +10,7 @@ import numpy as np
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import ApproximationWarning, InputError
-from reliabkit.demonstration import inputs
+from reliabkit.demonstration.acceptance import checked_ratio
 from reliabkit.demonstration.boundaries import SequentialPlan, plan_of
 from reliabkit.demonstration.fixed import durations, fixed_duration
 from reliabkit.demonstration.wording import risk_text
@@ -43,7 +43,7 @@ def sequential(
 
     A lower `max_failures` shortens the longest test and lengthens the average one.
     """
-    ratio = inputs.ratio(ratio)
+    ratio = checked_ratio(ratio)
     producer = checks.fraction("producer_risk", producer_risk)
     consumer = checks.fraction("consumer_risk", consumer_risk)
     checks.choice("method", method, ("exact", "wald"))
@@ -91,7 +91,7 @@ def _last_failure(
     if asked is None:
         last = math.ceil(TRUNCATION * least) if method == "exact" else least
     else:
-        last = inputs.count("max_failures", asked, least=1)
+        last = checks.count("max_failures", asked, least=1)
     if last < least and method == "exact":
         raise InputError(f"max_failures must be {least:,} or more to keep both risks, not {last:,}")
     if last > MAX_FAILURES:

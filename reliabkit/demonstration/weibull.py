@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING
 
 from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, counted, format_probability, frame
 from reliabkit.common.errors import InputError
-from reliabkit.demonstration import inputs
-from reliabkit.demonstration.hazards import (
-    binomial_limit,
-    binomial_outcome,
-    least_whole,
-    log_hazard,
-)
+from reliabkit.common.limits import MAX_COUNT
+from reliabkit.demonstration.hazards import allowance, checked_shape, from_log, log_hazard
 from reliabkit.demonstration.wording import allowed_text, confidence_text, hours_text, life_text
+from reliabkit.frequentist.limits import binomial_limit, binomial_outcome
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -94,7 +91,7 @@ def weibull_plan(
         found = f"{' and '.join(missing)} are missing" if missing else "all are given"
         raise InputError(f"leave out exactly one of {', '.join(given)}, to solve for it: {found}")
     (unknown,) = missing
-    shape, failures = inputs.shape(shape), inputs.count("failures", failures)
+    shape, failures = checked_shape(shape), checks.count("failures", failures)
     # The unknown holds a NaN until it is solved for.
     life = math.nan if life is None else checks.positive("life", life)
     hours = math.nan if hours is None else checks.positive("hours", hours)
@@ -102,24 +99,24 @@ def weibull_plan(
     confidence = math.nan if confidence is None else checks.fraction("confidence", confidence)
     if articles is None:
         articles = _fewest_articles(_hazard(hours, life, fraction, shape), failures, confidence)
-    articles, failures = inputs.allowance(articles, failures)
+    articles, failures = allowance(articles, failures)
 
     if unknown in ("articles", "confidence"):
         hazard = _hazard(hours, life, fraction, shape)
         confidence = float(binomial_outcome(articles, failures, hazard)[1])
     else:
-        limit = inputs.computable(unknown, binomial_limit(articles, failures, confidence))
+        limit = checks.computable(unknown, binomial_limit(articles, failures, confidence))
         if unknown == "fraction":
             at_life = math.log(limit) + shape * (math.log(life) - math.log(hours))
-            fraction = -math.expm1(-inputs.from_log("fraction", min(at_life, 10.0)))
+            fraction = -math.expm1(-from_log("fraction", min(at_life, 10.0)))
             if fraction == 1:
                 raise InputError(f"a test of {hours:g} h shows nothing about a life of {life:g} h")
         else:
             stretch = (math.log(limit) - log_hazard(fraction)) / shape
             if unknown == "hours":
-                hours = inputs.from_log("hours", math.log(life) + stretch)
+                hours = from_log("hours", math.log(life) + stretch)
             else:
-                life = inputs.from_log("life", math.log(hours) - stretch)
+                life = from_log("life", math.log(hours) - stretch)
     return WeibullPlan(
         articles=articles,
         hours=hours,
@@ -128,7 +125,7 @@ def weibull_plan(
         fraction=fraction,
         confidence=confidence,
         shape=shape,
-        scale=inputs.from_log("the scale", math.log(life) - log_hazard(fraction) / shape),
+        scale=from_log("the scale", math.log(life) - log_hazard(fraction) / shape),
     )
 
 
@@ -141,7 +138,7 @@ def _fewest_articles(hazard: float, failures: int, confidence: float) -> int:
         # Rounding must not add an article to a plan that meets its confidence exactly.
         return binomial_limit(articles, failures, confidence) <= hazard * (1 + 1e-12)
 
-    articles = least_whole(enough, failures + 1, inputs.MAX_COUNT)
-    if articles is None:
-        raise InputError(f"the plan needs over {inputs.MAX_COUNT:,} articles: test for longer")
+    articles = bisect_left(range(MAX_COUNT + 1), True, lo=failures + 1, key=enough)
+    if articles > MAX_COUNT:
+        raise InputError(f"the plan needs over {MAX_COUNT:,} articles: test for longer")
     return articles

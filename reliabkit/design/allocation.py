@@ -15,7 +15,6 @@ from reliabkit.common.arrays import Floats
 from reliabkit.common.display import Result, Table, format_probability
 from reliabkit.common.errors import InputError
 from reliabkit.common.progress import progress
-from reliabkit.design.inputs import by_name
 from reliabkit.design.systems import fixed_study, require_coherent
 from reliabkit.model.laws import survival
 from reliabkit.model.study import Study, requirement_of
@@ -167,7 +166,7 @@ class _Problem:
         self, name: str, given: object, default: float, check: Callable[[str, object], float]
     ) -> Floats:
         components = self.system.study.components
-        values = by_name(name, {} if given is None else given, components, check)
+        values = checks.by_name(name, {} if given is None else given, components, check)
         return np.array([values.get(component, default) for component in components])
 
     def _factors(self, hazards: Floats, pick: np.ufunc, if_fixed: float = 1.0) -> Floats:

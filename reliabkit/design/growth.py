@@ -11,10 +11,9 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from reliabkit.common import checks
-from reliabkit.common.arrays import Floats
+from reliabkit.common.arrays import Floats, unwrapped
 from reliabkit.common.display import Result, Table, counted, format_number, format_percent
 from reliabkit.common.errors import InputError
-from reliabkit.design.inputs import numbers, unwrapped
 
 METHODS = {"crow-amsaa": "Crow-AMSAA", "duane": "Duane"}
 
@@ -50,7 +49,7 @@ class Growth(Result):
 
     def mtbf_at(self, time: ArrayLike) -> Any:
         """The MTBF of the design as it stands after `time` hours of the programme."""
-        times = numbers("time", time, checks.positive)
+        times = checks.numbers("time", time, checks.positive)
         return unwrapped(self.mtbf * (times / self.end) ** self.slope)
 
     def time_to(self, goal: float) -> float:
@@ -146,7 +145,7 @@ def reliability_growth(
 
 
 def _failure_times(times: ArrayLike, least: int) -> Floats:
-    hours = numbers("a failure time", times, checks.positive)
+    hours = checks.numbers("a failure time", times, checks.positive)
     if hours.ndim != 1 or hours.size < least:
         raise InputError(f"times must be a list of at least {least} failures, to fit a slope")
     if (falls := np.flatnonzero(np.diff(hours) < 0)).size:

@@ -11,10 +11,9 @@ from scipy import integrate, stats
 
 from reliabkit.analysis.system import system_of
 from reliabkit.common import checks
-from reliabkit.common.arrays import Floats
+from reliabkit.common.arrays import Floats, unwrapped
 from reliabkit.common.errors import ApproximationWarning, InputError
 from reliabkit.design.distributions import Distribution, distribution
-from reliabkit.design.inputs import numbers, unwrapped
 from reliabkit.design.systems import bare_system, require_coherent
 from reliabkit.engine.diagram import Diagram
 from reliabkit.model.laws import Wear
@@ -65,7 +64,7 @@ def bathtub(early: Any, random: Any, wear_out: Any) -> Any:
 def hazard(life: Any, time: ArrayLike) -> Any:
     """The failure rate of those that have lasted until `time`: density over reliability."""
     law = _life("life", life)
-    times = numbers("time", time, checks.non_negative)
+    times = checks.numbers("time", time, checks.non_negative)
     with np.errstate(all="ignore"):
         survival = law.logsf(times)
         rates = np.exp(law.log_density(times) - survival)

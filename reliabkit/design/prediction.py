@@ -9,7 +9,7 @@ import pandas as pd
 from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, format_number, format_percent
 from reliabkit.common.errors import InputError
-from reliabkit.design.inputs import Rows, Tabular, label
+from reliabkit.design.rows import Rows, Tabular, label
 from reliabkit.model.requirement import Requirement
 
 _MOST_SHOWN = 20

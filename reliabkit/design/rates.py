@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, counted, format_number, listed
 from reliabkit.common.errors import InputError
-from reliabkit.design.inputs import Rows, numbers, together
+from reliabkit.design.rows import Rows
 
 
 @dataclass(frozen=True, repr=False)
@@ -90,9 +90,9 @@ def _count(name: str, value: object) -> int:
 
 
 def _as_rows(hours: ArrayLike, failed: ArrayLike, down_time: ArrayLike) -> Rows:
-    total = numbers("hours", hours, checks.non_negative)
-    counts = numbers("failed", failed, _count)
-    down = numbers("down_time", down_time, checks.non_negative)
+    total = checks.numbers("hours", hours, checks.non_negative)
+    counts = checks.numbers("failed", failed, _count)
+    down = checks.numbers("down_time", down_time, checks.non_negative)
     if total.size == counts.size == 1:
         down = np.array(down.sum())
     elif total.size > 1 and counts.size == 1 and not isinstance(failed, bool) and counts.any():
@@ -102,7 +102,7 @@ def _as_rows(hours: ArrayLike, failed: ArrayLike, down_time: ArrayLike) -> Rows:
         raise InputError("give down_time for each row of hours")
     if max(total.ndim, counts.ndim, down.ndim) > 1:
         raise InputError("hours, failed and down_time must each be a number or a flat list")
-    columns = map(np.atleast_1d, together(hours=total, failed=counts, down_time=down))
+    columns = map(np.atleast_1d, checks.together(hours=total, failed=counts, down_time=down))
     return Rows(dict(zip(("hours", "failed", "down_time"), columns, strict=True)), ())
 
 

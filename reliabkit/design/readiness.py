@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from reliabkit.common import checks
-from reliabkit.common.arrays import Floats
+from reliabkit.common.arrays import Floats, unwrapped
 from reliabkit.common.display import Result, Table, format_number, format_probability
 from reliabkit.common.errors import InputError
-from reliabkit.design.inputs import Rows, Tabular, numbers, together, unwrapped
+from reliabkit.design.rows import Rows, Tabular
 
 _KINDS = ("inherent", "achieved", "operational")
 _MERITS = {
@@ -87,14 +87,14 @@ def availability(
         )
     interval, service = np.array(np.inf), np.array(0.0)
     if preventive_interval is not None:
-        interval = numbers("preventive_interval", preventive_interval, checks.positive)
-        service = numbers("preventive_time", preventive_time, checks.non_negative)
-    life, repair, interval, service, wait = together(
-        mtbf=numbers("mtbf", mtbf, checks.positive),
-        mttr=numbers("mttr", mttr, checks.non_negative),
+        interval = checks.numbers("preventive_interval", preventive_interval, checks.positive)
+        service = checks.numbers("preventive_time", preventive_time, checks.non_negative)
+    life, repair, interval, service, wait = checks.together(
+        mtbf=checks.numbers("mtbf", mtbf, checks.positive),
+        mttr=checks.numbers("mttr", mttr, checks.non_negative),
         preventive_interval=interval,
         preventive_time=service,
-        delay=numbers("delay", delay, checks.non_negative),
+        delay=checks.numbers("delay", delay, checks.non_negative),
     )
     mtbm = 1 / (1 / life + 1 / interval)
     active = mtbm / life * repair + mtbm / interval * service
@@ -109,10 +109,10 @@ def effectiveness(
 
     Each factor is a probability given the ones before it. Arrays broadcast.
     """
-    ready, lasts, performs = together(
-        availability=numbers("availability", availability, checks.probability),
-        reliability=numbers("reliability", reliability, checks.probability),
-        capability=numbers("capability", capability, checks.probability),
+    ready, lasts, performs = checks.together(
+        availability=checks.numbers("availability", availability, checks.probability),
+        reliability=checks.numbers("reliability", reliability, checks.probability),
+        capability=checks.numbers("capability", capability, checks.probability),
     )
     return unwrapped(ready * lasts * performs)
 

@@ -11,7 +11,6 @@ from reliabkit.analysis.system import system_of
 from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, counted, format_number, format_probability
 from reliabkit.common.errors import ApproximationWarning, InputError
-from reliabkit.design.inputs import by_name
 from reliabkit.design.spares import best_spares, with_spares
 from reliabkit.design.systems import require_coherent
 from reliabkit.model.study import Study
@@ -122,7 +121,7 @@ def place_redundancy(
 
 
 def _by_unit(name: str, given: object, study: Study) -> dict[str, float]:
-    values = by_name(name, given, {*study.units, *study.components}, checks.non_negative)
+    values = checks.by_name(name, given, {*study.units, *study.components}, checks.non_negative)
     if not values:
         raise InputError(f"{name} is empty")
     of_components = {unit: values[owner] for unit, owner in study.units.items() if owner in values}

@@ -15,7 +15,6 @@ from reliabkit.common import checks
 from reliabkit.common.display import format_number, format_percent, format_probability
 from reliabkit.common.errors import InputError
 from reliabkit.design.distributions import distribution
-from reliabkit.design.inputs import numbers
 from reliabkit.plot.style import BLUE, GREEN, GREY, INK, RED, SKY, axes, colours, plain, words
 
 
@@ -26,7 +25,7 @@ def lives(
     checks.choice("show", show, ("reliability", "hazard"))
     if not isinstance(named, Mapping) or not named:
         raise InputError(f"expected {{name: distribution}}, not {checks.shown(named)}")
-    hours = np.ravel(numbers("times", times, checks.non_negative))
+    hours = np.ravel(checks.numbers("times", times, checks.non_negative))
     laws = {name: distribution(str(name), life) for name, life in named.items()}
     ax = axes(ax)
     for name, colour in colours(named).items():

@@ -1,55 +1,14 @@
-"""Checks on lists, tables and named values. A message names the row or the name at fault."""
+"""A table that a user gives. A message names the row at fault."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from reliabkit.common import checks
-from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError, located
 
-Check = Callable[[str, object], float]
 Tabular = pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
-
-
-def numbers(name: str, given: object, check: Check) -> Floats:
-    """A number or an array of them, each of which passes `check`."""
-    cells = np.asarray(given, dtype=object)
-    if cells.ndim == 0:
-        return np.array(check(name, cells.item()), float)
-    if cells.size == 0:
-        raise InputError(f"{name} is empty")
-    clean = [check(f"row {row}: {name}", cell) for row, cell in enumerate(cells.flat, start=1)]
-    return np.array(clean, float).reshape(cells.shape)
-
-
-def together(**arrays: Floats) -> tuple[Floats, ...]:
-    """The arrays, broadcast to one shape."""
-    try:
-        return tuple(np.broadcast_arrays(*arrays.values()))
-    except ValueError:
-        sizes = ", ".join(f"{name} has {a.size}" for name, a in arrays.items() if a.ndim)
-        raise InputError(f"the lists differ in length: {sizes}") from None
-
-
-def unwrapped(values: Floats) -> Any:
-    """A float where a single number was given, and otherwise the array."""
-    return float(values) if np.ndim(values) == 0 else values
-
-
-def by_name(name: str, given: object, known: Collection[str], check: Check) -> dict[str, float]:
-    """Numbers for some of the `known` names."""
-    if not isinstance(given, Mapping | pd.Series):
-        raise InputError(f"{name} must map names to numbers, not {checks.shown(given)}")
-    values = {}
-    for key, value in given.items():
-        if key not in known:
-            hint = checks.suggestion(key, known)
-            raise InputError(f"{name}: the study has no {checks.shown(key)}{hint}")
-        values[str(key)] = check(f"{name} of {key}", value)
-    return values
 
 
 class Rows:
