@@ -1,16 +1,21 @@
-"""Checks on values, and on lists of them. Each returns the clean value or raises InputError."""
+"""Checks on values, and on lists of them. Each returns the clean value or raises InputError.
+
+NumPy loads only in the checks that need it, so that `--help` stays quick.
+"""
+
+from __future__ import annotations
 
 import difflib
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping, Set
 from numbers import Real
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-import numpy as np
-
-from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError
 from reliabkit.common.limits import MAX_COUNT
+
+if TYPE_CHECKING:
+    from reliabkit.common.arrays import Floats
 
 T = TypeVar("T")
 Check = Callable[[str, object], T]
@@ -116,6 +121,8 @@ def known_keys(given: Iterable[object], known: Collection[str]) -> None:
 
 
 def is_many(value: object) -> bool:
+    import numpy as np
+
     return np.iterable(value) and not isinstance(value, str | bytes)
 
 
@@ -132,6 +139,8 @@ def each(name: str, values: object, check: Check[T]) -> list[T]:
 
 def numbers(name: str, given: object, check: Check[float]) -> Floats:
     """A number or an array of them, each of which passes `check`."""
+    import numpy as np
+
     cells = np.asarray(given, dtype=object)
     if cells.ndim == 0:
         return np.array(check(name, cells.item()), float)
@@ -143,6 +152,8 @@ def numbers(name: str, given: object, check: Check[float]) -> Floats:
 
 def together(**arrays: Floats) -> tuple[Floats, ...]:
     """The arrays, broadcast to one shape."""
+    import numpy as np
+
     try:
         return tuple(np.broadcast_arrays(*arrays.values()))
     except ValueError:

@@ -1,5 +1,6 @@
 """Classical demonstration tests: one item, a series system, and MTBF acceptance plans."""
 
+from reliabkit.demonstration.acceleration import acceleration_factor
 from reliabkit.demonstration.acceptance import Decision
 from reliabkit.demonstration.boundaries import SequentialPlan, sequential_from
 from reliabkit.demonstration.curves import operating_characteristic
@@ -21,6 +22,7 @@ __all__ = [
     "SeriesLife",
     "SeriesPlan",
     "WeibullPlan",
+    "acceleration_factor",
     "equivalent_time",
     "fixed_duration",
     "fixed_duration_from",

@@ -77,9 +77,10 @@ def fixed_duration(ratio: float, *, producer_risk: float, consumer_risk: float) 
             duration, nudge = duration + nudge, 2 * nudge
         return _plan(ratio, duration, accept)
 
-    accept = bisect_left(
-        range(MAX_ACCEPT + 1), True, key=lambda c: plan(c).producer_risk <= producer_risk
-    )
+    def keeps_both(accept: int) -> bool:
+        return plan(accept).producer_risk <= producer_risk
+
+    accept = bisect_left(range(MAX_ACCEPT + 1), True, key=keeps_both)
     if accept > MAX_ACCEPT:
         raise InputError(
             f"a ratio of {ratio} at these risks needs over {MAX_ACCEPT:,} failures: "

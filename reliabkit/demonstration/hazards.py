@@ -16,6 +16,8 @@ from reliabkit.frequentist.limits import poisson_limit
 
 # Two confidences, or logarithms of lives, that are closer than this differ by rounding alone.
 ROUNDING = 1e-9
+# The most that a computed confidence is rounded up to.
+BELOW_ONE = math.nextafter(1, 0)
 SHAPES = (0.01, 200.0)
 
 

@@ -30,6 +30,7 @@ from reliabkit.common.display import Result, Table, counted, format_number, form
 from reliabkit.common.errors import ApproximationWarning, InputError, located
 from reliabkit.demonstration.equivalence import UnitTest, unit_test
 from reliabkit.demonstration.hazards import (
+    BELOW_ONE,
     ROUNDING,
     checked_shape,
     from_log,
@@ -149,7 +150,7 @@ def series_life(
     achieved, notes = confidence, []
     if method == "mean-shape":
         expected = np.exp(np.minimum(log_exposure + log_hazard(fraction) - shape * log_life, 700))
-        achieved = float(special.gammainc(np.add(held, 1), expected).min())
+        achieved = min(float(special.gammainc(np.add(held, 1), expected).min()), BELOW_ONE)
         notes.append(
             f"The mean-shape rule is an approximation. It claims {hours_text(life)}, which is "
             f"sure of {confidence_text(achieved)}; the exact bound at "

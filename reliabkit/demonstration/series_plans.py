@@ -16,6 +16,7 @@ from reliabkit.common.arrays import Floats
 from reliabkit.common.display import Result, Table, counted, format_number, format_percent, frame
 from reliabkit.common.errors import ApproximationWarning
 from reliabkit.demonstration.hazards import (
+    BELOW_ONE,
     ROUNDING,
     allowance,
     from_log,
@@ -26,6 +27,7 @@ from reliabkit.demonstration.hazards import (
 from reliabkit.demonstration.series_bounds import METHODS, named_units
 from reliabkit.demonstration.wording import (
     allowed_text,
+    chance_text,
     held_text,
     hours_text,
     life_text,
@@ -155,11 +157,11 @@ def series_plan(
     hours, achieved, notes = hours_from(log_hours), confidence, []
     if method != "exact":
         reach = np.exp(np.clip(stretch + log_hazard(fraction), -300, 300))
-        achieved = _least_confidence(reach, articles, failures)
+        achieved = min(_least_confidence(reach, articles, failures), BELOW_ONE)
     if method == "mean-shape":
         notes.append(
             "The mean-shape plan is an approximation. A system that just misses the objective can "
-            f"pass it {format_percent(1 - achieved)} of the time, where "
+            f"pass it {chance_text(1 - achieved)} of the time, where "
             f"{format_percent(1 - confidence)} is allowed."
         )
         if achieved < confidence - ROUNDING:

@@ -11,7 +11,13 @@ from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, counted, format_probability, frame
 from reliabkit.common.errors import InputError
 from reliabkit.common.limits import MAX_COUNT
-from reliabkit.demonstration.hazards import allowance, checked_shape, from_log, log_hazard
+from reliabkit.demonstration.hazards import (
+    BELOW_ONE,
+    allowance,
+    checked_shape,
+    from_log,
+    log_hazard,
+)
 from reliabkit.demonstration.wording import allowed_text, confidence_text, hours_text, life_text
 from reliabkit.frequentist.limits import binomial_limit, binomial_outcome
 
@@ -103,7 +109,7 @@ def weibull_plan(
 
     if unknown in ("articles", "confidence"):
         hazard = _hazard(hours, life, fraction, shape)
-        confidence = float(binomial_outcome(articles, failures, hazard)[1])
+        confidence = min(float(binomial_outcome(articles, failures, hazard)[1]), BELOW_ONE)
     else:
         limit = checks.computable(unknown, binomial_limit(articles, failures, confidence))
         if unknown == "fraction":

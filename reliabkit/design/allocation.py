@@ -44,6 +44,7 @@ class Allocation(Result):
     reliability: float
     unreliability: float
     _units: pd.DataFrame
+    _failed_before: float
 
     @property
     def probabilities(self) -> dict[str, float]:
@@ -52,7 +53,7 @@ class Allocation(Result):
     @property
     def summary(self) -> str:
         reached = format_probability(self.reliability, self.unreliability, beside=self.target)
-        today = format_probability(self.before, beside=self.target)
+        today = format_probability(self.before, self._failed_before, beside=self.target)
         text = (
             f"{METHODS[self.method]}: with these shares the reliability is {reached}, for an "
             f"objective of {self.target:.15g}. It is {today} today"
@@ -134,9 +135,9 @@ def allocate(
     if system.time > 0:
         columns["rate"] = hazards / system.time
     failed, working = problem.chances(factors)
-    before = problem.chances(np.ones_like(factors))[1]
+    failed_before, before = problem.chances(np.ones_like(factors))
     table = pd.DataFrame(columns, index=pd.Index(system.units, name="component"))
-    return Allocation(method, problem.target, before, working, failed, table)
+    return Allocation(method, problem.target, before, working, failed, table, failed_before)
 
 
 class _Problem:

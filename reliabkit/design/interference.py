@@ -10,6 +10,7 @@ from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import ApproximationWarning, InputError
 from reliabkit.design.distributions import Distribution, distribution
+from reliabkit.design.tails import tail_is_cut
 
 _STEP_SHARE = 1e-8  # the most that one step may leave in doubt, as a share of the answer
 _LEVELS = np.array([0.001, 0.05, 0.25, 0.5, 0.75, 0.95, 0.999])
@@ -39,7 +40,7 @@ def stress_strength(stress: Any, strength: Any) -> float:
             chance = np.array(_integral(load, limit))
         if np.isnan(chance):
             raise InputError("scipy cannot evaluate these distributions: check their parameters")
-        if chance < 1e-9 and not isinstance(load, float) and _tail_is_cut(load):
+        if chance < 1e-9 and not isinstance(load, float) and tail_is_cut(load):
             _warn("scipy takes this stress's tail as 1 − cdf, so the answer may be off by 1e-16")
     return float(np.clip(chance, 0, 1))
 
@@ -70,20 +71,6 @@ def _atoms(name: str, law: Distribution) -> Floats:
         if reach > _MOST_POINTS:
             raise InputError(f"{name} takes too many values to sum: use a continuous distribution")
     return median + np.arange(-reach, reach + 1.0)
-
-
-def _tail_is_cut(law: Distribution) -> bool:
-    """Whether an endless tail drops from about 1e-16 straight to 0."""
-    if np.isfinite(law.high) or law.discrete:
-        return False
-    median, upper = law.ppf(np.array([0.5, 0.999]))
-    for step in np.geomspace(1, 1e100, 2000).reshape(40, -1):
-        tail = law.sf(median + (upper - median) * step)
-        if np.any((tail > 0) & (tail < 1e-17)):
-            return False
-        if not tail[-1] > 0:
-            return True
-    return False
 
 
 def _integral(load: Distribution, limit: Distribution) -> float:

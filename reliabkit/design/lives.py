@@ -15,6 +15,7 @@ from reliabkit.common.arrays import Floats, unwrapped
 from reliabkit.common.errors import ApproximationWarning, InputError
 from reliabkit.design.distributions import Distribution, distribution
 from reliabkit.design.systems import bare_system, require_coherent
+from reliabkit.design.tails import hazard_rates, with_whole_tail
 from reliabkit.engine.diagram import Diagram
 from reliabkit.model.laws import Wear
 from reliabkit.model.structure import Structure, series
@@ -65,10 +66,8 @@ def hazard(life: Any, time: ArrayLike) -> Any:
     """The failure rate of those that have lasted until `time`: density over reliability."""
     law = _life("life", life)
     times = checks.numbers("time", time, checks.non_negative)
-    with np.errstate(all="ignore"):
-        survival = law.logsf(times)
-        rates = np.exp(law.log_density(times) - survival)
-    if np.any(lost := np.isnan(rates) | np.isinf(survival)):
+    rates = hazard_rates(law, times)
+    if np.any(lost := np.isnan(rates)):
         raise InputError(
             f"nothing survives to {times[lost].min():g} h, or too little to compute a hazard from"
         )
@@ -84,7 +83,7 @@ def _life(name: str, given: Any) -> Distribution:
             f"{name} is negative with probability {early:.2g}: cut it at 0, as "
             "scipy.stats.truncnorm does for a normal law"
         )
-    return law
+    return with_whole_tail(law)
 
 
 def _lives_of(study: Study, given: dict[str, Any]) -> dict[str, Any]:
@@ -157,6 +156,11 @@ class _SystemLife(stats.rv_continuous):  # type: ignore[misc]
             low, high = np.where(early, middle, low), np.where(early, high, middle)
         return high
 
+    def _is_endless(self) -> bool:
+        """Whether the system still works once every unit with a longest life has failed."""
+        failed = np.isfinite([unit.high for unit in self._units]).astype(float)
+        return bool(self._diagram.probability(failed, 1 - failed)[1])
+
     def _stats(self, moments: str = "mv") -> tuple[float | None, ...]:
         return self._munp(1), None, None, None
 
@@ -165,6 +169,9 @@ class _SystemLife(stats.rv_continuous):  # type: ignore[misc]
         small = np.array([1e-16, 1e-8, 1e-4, 1e-2, 0.1, 0.3])
         tail = np.array([*small[::-1], 1e-32, 1e-64, 1e-128, 1e-250])
         quantiles = self._time_when(np.r_[small, 1 - tail], np.r_[1 - small, tail], 32)
+        if self._is_endless():
+            # Where floating point cuts an endless tail short, the quantiles past the cut are false.
+            quantiles = quantiles[self._sf(quantiles) > np.r_[1 - small, tail] / 2]
         first, last = quantiles[0], quantiles[-1]
         kinks = [end for unit in self._units for end in (unit.low, unit.high) if first < end < last]
         edges = np.log(np.unique([*quantiles, *kinks]))

@@ -33,10 +33,12 @@ class Redundancy(Result):
     cost: float | None
     weight: float | None
     proven: bool
+    _failed_before: float
 
     @property
     def summary(self) -> str:
-        before, total = format_probability(self.before), sum(self.spares.values())
+        before = format_probability(self.before, self._failed_before)
+        total = sum(self.spares.values())
         if not total:
             return f"No spare that helps fits within the limits: the reliability stays {before}."
         used = {"cost": self.cost, "weight": self.weight}
@@ -108,7 +110,7 @@ def place_redundancy(
         name: float(sum(price * placed[unit] for unit, price in each.items()))
         for name, each in prices.items()
     }
-    before = float(system.diagram.probability(q, p)[1])
+    failed_before, before = map(float, system.diagram.probability(q, p))
     return Redundancy(
         placed,
         float(working),
@@ -117,6 +119,7 @@ def place_redundancy(
         spent.get("costs"),
         spent.get("weights"),
         proven,
+        failed_before,
     )
 
 

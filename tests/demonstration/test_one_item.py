@@ -1,4 +1,5 @@
 import math
+import re
 
 import numpy as np
 import pytest
@@ -6,6 +7,7 @@ from pytest import approx
 from scipy import stats
 
 import reliabkit as rk
+from reliabkit import demonstration as demo
 from reliabkit.demonstration import (
     mtbf_bounds,
     mtbf_plan,
@@ -143,3 +145,19 @@ def test_curve_at_given_values():
         "mtbf": [100, 200],
         "pass_probability": approx([0.1, 0.1**0.5]),
     }
+
+
+@pytest.mark.filterwarnings("ignore::reliabkit.ApproximationWarning")
+def test_no_test_is_rounded_up_to_certainty():
+    plan = demo.weibull_plan(2, life=100, fraction=0.1, hours=1000, articles=50)
+    assert plan.confidence < 1
+    assert "with over 99.9999999% confidence" in plan.summary
+    extreme = {"fraction": 0.1, "confidence": 1 - 1e-15}
+    for result in (
+        plan,
+        demo.mtbf_plan(500, confidence=0.6, failures=5000),
+        demo.fixed_duration_from(2, duration=5000, accept=0),
+        demo.series_plan([1, 2], 100, risk=0.5, method="product", **extreme),
+        demo.series_life([1, 9], [100, 1e9], method="mean-shape", **extreme),
+    ):
+        assert not re.search(r"\b(100(\.0*)?|(?<![.\d])0)%", repr(result)), result

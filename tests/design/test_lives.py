@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import stats
+from scipy import special, stats
 
 import reliabkit as rk
 from reliabkit import design
@@ -54,6 +54,54 @@ def test_mttf_matches_the_closed_forms_at_any_scale(structure, mttf, scale):
 )
 def test_a_system_of_one_has_its_unit_s_mean(life):
     assert alike(rk.series("a"), life).mean() == approx(life.mean(), rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("life", "mean"),
+    [
+        (stats.fisk(0.9, scale=100), math.inf),
+        (stats.fisk(1, scale=100), math.inf),
+        (stats.fisk(0.1), math.inf),
+        (stats.fisk(1.05, scale=100), 100 * (math.pi / 1.05) / math.sin(math.pi / 1.05)),
+        (stats.fisk(3, scale=100), 100 * (math.pi / 3) / math.sin(math.pi / 3)),
+        (stats.burr(0.8, 2), math.inf),
+        (stats.mielke(2, 1.2), stats.mielke(2, 1.2).mean()),
+        (stats.halfcauchy(), math.inf),
+        (stats.levy(), math.inf),
+        (stats.invweibull(0.9), math.inf),
+        (stats.rice(2), stats.rice(2).mean()),
+    ],
+)
+def test_a_mean_counts_the_tail_that_scipy_cuts_off(life, mean):
+    assert alike(rk.series("a"), life).mean() == approx(mean, rel=1e-7)
+
+
+def test_heavy_tails_in_series_have_a_mean_but_no_variance():
+    life = alike(rk.series("a", "b"), stats.fisk(0.9))
+    assert life.mean() == approx(special.beta(1 / 0.9, 2 - 1 / 0.9) / 0.9, rel=1e-8)
+    assert life.var() == math.inf
+
+
+@pytest.mark.parametrize(
+    ("life", "rate"),
+    [
+        (stats.weibull_min(10, scale=100), lambda t: 0.1 * (t / 100) ** 9),
+        (stats.expon(scale=1e-6), lambda t: 1e6 + 0 * t),
+        (stats.rayleigh(), lambda t: t),
+        (stats.fisk(3, scale=10), lambda t: 3 / t / (1 + (t / 10) ** -3)),
+    ],
+)
+def test_a_hazard_keeps_its_digits_far_past_the_usual_life(life, rate):
+    times = np.geomspace(1, 1e12, 13)
+    assert design.hazard(life, times) == approx(rate(times), rel=1e-7, abs=0)
+    assert design.hazard(life, 1e4) == approx(rate(1e4), rel=1e-7, abs=0)
+
+
+@pytest.mark.parametrize("life", [stats.gamma(2), alike(PAIR, stats.expon())])
+def test_a_hazard_is_refused_once_the_reliability_has_lost_its_digits(life):
+    assert design.hazard(life, 700) == approx(1, rel=2e-3)
+    with pytest.raises(rk.InputError, match="too little to compute"):
+        design.hazard(life, 744)
 
 
 def test_time_scales_far_apart_both_count():
