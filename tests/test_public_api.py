@@ -50,5 +50,7 @@ def surface():
 
 def test_the_public_api_is_the_pinned_one():
     now, pinned = set(surface()), set(PINNED.read_text("utf-8").splitlines())
-    assert sorted(pinned - now) == [], "these were released, and must keep working"
+    # An argument may gain a default, and then has both lines.
+    optional = {line.partition("=")[0] for line in now}
+    assert sorted(pinned - now - optional) == [], "these were released, and must keep working"
     assert sorted(now - pinned) == [], "these are new: pin them, or keep them private"

@@ -151,7 +151,7 @@ def assess(
         bound=bound,
         confidence=confidence,
         time=system.time,
-        target=need.reliability if need and need.time == system.time else None,
+        target=need.reliability if need and need.time in (None, system.time) else None,
         notes=tuple(notes),
         _complements=(float(moments.failed[0]), worst, best),
     )

@@ -16,7 +16,7 @@ from reliabkit.common.errors import InputError
 from reliabkit.engine.diagram import Diagram, compile_graph
 from reliabkit.model.logic import failure_graph
 from reliabkit.model.structure import Structure
-from reliabkit.model.study import Study
+from reliabkit.model.study import Study, timed_part
 
 _MOST_GAUSS_NODES = 6
 _BATCH_FLOATS = 2**19
@@ -41,7 +41,7 @@ def system_of(study: Study, time: float | None = None) -> System:
     if time is None:
         time = study.requirement.time if study.requirement else study.time
     if time is None:
-        if any(component.probability is None for component in study.components.values()):
+        if timed_part(study):
             raise InputError("no time is given: pass one, or give the study a [requirement]")
         time = 0.0
     return System(study, checks.non_negative("time", time))

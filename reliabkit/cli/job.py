@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import reliabkit as rk
 from reliabkit.cli.output import print_json, tell
 from reliabkit.common import checks
-from reliabkit.common.errors import InputError, located
+from reliabkit.common.errors import InputError, in_file, located
 
 if TYPE_CHECKING:
     from reliabkit.model.study import Study
@@ -58,7 +58,7 @@ class Job:
         if self.node_limit is not None:
             os.environ[_NODE_LIMIT] = str(self.node_limit)
         try:
-            with located(self.place):
+            with in_file(self.place):
                 yield self.study
         finally:
             os.environ.pop(_NODE_LIMIT, None)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import warnings
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -164,9 +163,6 @@ def update(
         if os.path.lexists(save) and not overwrite:
             raise InputError(f"{save}: the file exists; give another name, or add --overwrite")
     rows = rk.read_results(results)
-    # Tried here first, so that a bad row is blamed on the results file and not on the study.
-    with warnings.catch_warnings(action="ignore"):
-        job.study.updated(rows)
     with job.running() as loaded:
         outcome = rk.update(
             loaded, rows, bound=bound, threshold=threshold, calendar=calendar, rng=seed

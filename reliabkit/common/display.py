@@ -50,6 +50,16 @@ def format_number(value: float) -> str:
     return f"{value:,.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:,.5g}"
 
 
+def format_time(value: float, unit: str) -> str:
+    """A time or a life in the study's unit: "1,000 h", "20,000 km"."""
+    return f"{format_number(value)} {unit}"
+
+
+def over_time(time: float | None, unit: str) -> str:
+    """The words "over 1,000 h" after a space, or nothing where nothing depends on time."""
+    return f" over {format_time(time, unit)}" if time else ""
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

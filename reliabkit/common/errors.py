@@ -7,6 +7,9 @@ from contextlib import contextmanager
 class InputError(ValueError):
     """Input that cannot be used. The message gives the place and the cause."""
 
+    # The file at fault, once the message names it.
+    _file: str | None = None
+
 
 class ApproximationWarning(UserWarning):
     """A result rests on an approximation that may mislead."""
@@ -18,4 +21,21 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise _prefixed(error, place, error._file) from None
+
+
+@contextmanager
+def in_file(place: object) -> Iterator[None]:
+    """As `located`, for a place that names a file. An error that knows its file is left alone."""
+    try:
+        yield
+    except InputError as error:
+        if error._file is not None:
+            raise
+        raise _prefixed(error, place, str(place)) from None
+
+
+def _prefixed(error: InputError, place: object, file: str | None) -> InputError:
+    prefixed = InputError(f"{place}: {error}")
+    prefixed._file = file
+    return prefixed

@@ -77,7 +77,8 @@ def parts_count(parts: Tabular, *, requirement: Requirement | float | None = Non
     quality and environment. `requirement` is an MTBF in hours, or a `Requirement`.
     """
     if isinstance(requirement, Requirement):
-        requirement = -requirement.time / math.log(requirement.reliability)
+        time = checks.positive("the requirement's time", requirement.time)
+        requirement = -time / math.log(requirement.reliability)
     required = None if requirement is None else checks.positive("requirement", requirement)
     rows = Rows(parts, ("part", "quantity", "rate"))
     for column in rows.table:

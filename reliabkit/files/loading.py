@@ -16,7 +16,8 @@ from reliabkit.model.study import Study
 
 FORMAT = 1
 _SYSTEM_KEYS = ("structure", "network", "fault_tree")
-_KEYS = ("format", "name", *_SYSTEM_KEYS, "gate", "blocks", "time", "requirement", "components")
+_FACTS = ("name", "time", "unit", "requirement")
+_KEYS = ("format", *_FACTS, *_SYSTEM_KEYS, "gate", "blocks", "components")
 _OPENPSA_SUFFIXES = (".xml", ".opsa", ".mef")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls")
 
@@ -61,7 +62,7 @@ def study_from(
     key = _system_key(document)
     entries, files = _entries(document.get("components", {}), folder)
     top = document.get("gate") if top is None else top
-    facts = {each: document[each] for each in ("requirement", "name", "time") if each in document}
+    facts = {each: document[each] for each in _FACTS if each in document}
     if key == "fault_tree":
         from reliabkit.files.openpsa import read_openpsa
 

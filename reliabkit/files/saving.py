@@ -23,6 +23,7 @@ from reliabkit.files.laws import keys_of
 from reliabkit.files.loading import FORMAT, study_from
 from reliabkit.files.text import PathLike, as_path, composed, decode
 from reliabkit.model.knowledge import KNOWLEDGE_CHECKS
+from reliabkit.model.requirement import requirement_keys
 from reliabkit.model.structure import Structure
 from reliabkit.model.study import Study
 
@@ -66,8 +67,9 @@ def _study_file(study: Study) -> bytes:
         "format": FORMAT,
         "name": study.name,
         "time": study.time,
+        "unit": None if study.unit == "h" else study.unit,
         **_Layout(study.structure, {*study.components, *study.units}).keys(),
-        "requirement": study.requirement and vars(study.requirement),
+        "requirement": study.requirement and requirement_keys(study.requirement),
         "components": {name: keys_of(each) for name, each in study.components.items()},
     }
     text = tomli_w.dumps({key: value for key, value in document.items() if value is not None})

@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, fields, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from types import MappingProxyType
 from typing import Any
 
 from reliabkit.common import checks
-from reliabkit.common.display import counted, format_number, format_percent, listed
+from reliabkit.common.display import counted, format_percent, listed, over_time
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.limits import MAX_COMPONENTS
 from reliabkit.model.component import KEYS, Component
-from reliabkit.model.evidence import Results, components_after
-from reliabkit.model.requirement import Requirement
+from reliabkit.model.evidence import components_after
+from reliabkit.model.readings import Results
+from reliabkit.model.requirement import REQUIREMENT_KEYS, Requirement, requirement_keys
 from reliabkit.model.structure import Structure, series
-
-REQUIREMENT_KEYS = tuple(f.name for f in fields(Requirement))
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Study:
     """Everything that an analysis needs. Components and the requirement may be plain dicts.
 
-    `time` is the default time of an analysis, in hours, for a study with no requirement.
+    `time` is the default time of an analysis, for a study with no requirement. Every time and
+    rate is in `unit`. `notes` say how the study's files were read, and go into every result.
     """
 
     structure: Structure
@@ -31,14 +32,19 @@ class Study:
     requirement: Requirement | None
     name: str | None
     time: float | None
+    unit: str
+    notes: tuple[str, ...] = field(compare=False)
 
     def __init__(
         self,
         structure: Structure | str,
         components: Mapping[str, Component | Mapping[str, Any]],
-        requirement: Requirement | Mapping[str, float] | None = None,
+        requirement: Requirement | Mapping[str, Any] | None = None,
         name: str | None = None,
         time: float | None = None,
+        *,
+        unit: str = "h",
+        notes: Sequence[str] = (),
     ) -> None:
         if isinstance(structure, str):
             structure = series(structure)
@@ -50,8 +56,12 @@ class Study:
             "requirement": _requirement(requirement),
             "name": None if name is None else checks.text("name", name),
             "time": None if time is None else checks.non_negative("time", time),
+            "unit": checks.text("unit", unit),
+            "notes": tuple(notes),
         }
         self.__dict__.update(checked, _units=_match_units(structure, checked["components"]))
+        if self.requirement and self.requirement.time is None and (timed := timed_part(self)):
+            raise InputError(f"requirement: time is missing, and {timed!r} depends on it")
 
     @property
     def units(self) -> Mapping[str, str]:
@@ -73,7 +83,7 @@ class Study:
         None removes a key.
         """
         edits: dict[str, dict[str, Any]] = {}
-        required = dict(vars(self.requirement)) if self.requirement else {}
+        required = requirement_keys(self.requirement) if self.requirement else {}
         for path, value in changes.items():
             name, dot, key = path.rpartition(".")
             with located(path):
@@ -92,20 +102,22 @@ class Study:
             with located(f"components.{name}"):
                 kept = {key: value for key, value in merged.items() if value is not None}
                 components[name] = Component(**kept, _laws=components[name]._laws)
-        return Study(self.structure, components, required or None, self.name, self.time)
+        requirement = _requirement({k: v for k, v in required.items() if v is not None} or None)
+        return replace(self, components=components, requirement=requirement)
 
     def __hash__(self) -> int:
         return hash((self.structure, frozenset(self.components.items()), self.requirement))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        components = dict(self.components)
-        return Study, (self.structure, components, self.requirement, self.name, self.time)
+        keys = {each.name: getattr(self, each.name) for each in fields(self)}
+        plain = {k: dict(v) if isinstance(v, MappingProxyType) else v for k, v in keys.items()}
+        return partial(Study, **plain), ()
 
     def __repr__(self) -> str:
         lines = [f"{self.name or 'Study'}: {self.structure!r}"]
         if need := self.requirement:
             lines.append(
-                f"  to show: reliability {need.reliability} over {format_number(need.time)} h, "
+                f"  to show: reliability {need.reliability}{over_time(need.time, self.unit)}, "
                 f"with {format_percent(need.confidence)} confidence"
             )
         shown = list(self.components.items())[:12]
@@ -120,6 +132,11 @@ def requirement_of(study: Study) -> Requirement:
     if study.requirement is None:
         raise InputError("the study has no [requirement]: give it a reliability and a time")
     return study.requirement
+
+
+def timed_part(study: Study) -> str | None:
+    """The first component whose chance of failing depends on the time, if there is one."""
+    return next((name for name, each in study.components.items() if each.probability is None), None)
 
 
 def _components(given: object) -> dict[str, Component]:
@@ -145,9 +162,8 @@ def _requirement(given: object) -> Requirement | None:
         if not isinstance(given, Mapping):
             raise InputError(f"expected a reliability and a time, not {checks.shown(given)}")
         checks.known_keys(given, REQUIREMENT_KEYS)
-        for each in fields(Requirement):
-            if each.default is MISSING and each.name not in given:
-                raise InputError(f"{each.name} is missing")
+        if "reliability" not in given:
+            raise InputError("reliability is missing")
         return Requirement(**given)
 
 

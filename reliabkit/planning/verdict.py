@@ -101,7 +101,7 @@ def update(
     `results` has one row an article, as for `Study.updated`. For a plan of the "risk" method,
     pass its `threshold`. `calendar` limits the tests of the remaining plan.
     """
-    time, seed = requirement_of(study).time, seed_from(rng)
+    time, seed = requirement_of(study).time or 1.0, seed_from(rng)
     threshold = None if threshold is None else checks.probability("threshold", threshold)
     after = study.updated(results)
     assessment = assess(after, bound=bound, rng=seed)

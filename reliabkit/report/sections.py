@@ -21,6 +21,7 @@ from reliabkit.common.display import (
     format_number,
     format_percent,
     format_probability,
+    over_time,
 )
 from reliabkit.files.tables.locating import split_sheet
 from reliabkit.files.text import read_bytes
@@ -67,7 +68,7 @@ def verdict(
         # The risk method can accept on its own rule, with no test, where the bound does not.
         style, headline = "", "No test is needed to keep both risks, but the bound is not reached"
     asked = (
-        f"Required: a reliability of {need.reliability} over {format_number(need.time)} h, "
+        f"Required: a reliability of {need.reliability}{over_time(need.time, study.unit)}, "
         f"with {format_percent(need.confidence)} confidence."
     )
     findings = {"Today": standing.summary, "Plan": plan.summary, "Risks": risks and risks.summary}

@@ -6,7 +6,7 @@ import pytest
 import reliabkit as rk
 from reliabkit.files import loading
 from reliabkit.model.component import KEYS
-from reliabkit.model.study import REQUIREMENT_KEYS
+from reliabkit.model.requirement import REQUIREMENT_KEYS
 from tests.files import plant
 
 STUDY = """\
@@ -31,10 +31,13 @@ def test_the_thesis_file_is_the_study_written_in_python(thesis):
 
 def test_the_format_1_files_use_every_key(format_1):
     documents = [tomllib.loads(path.read_text()) for path in format_1.glob("*.toml")]
-    every = tomllib.loads((format_1 / "every_key.toml").read_text())
+    every = [
+        tomllib.loads((format_1 / f"{n}.toml").read_text()) for n in ("every_key", "added_keys")
+    ]
+    described = [keys for each in every for keys in each["components"].values()]
     assert {key for document in documents for key in document} == set(loading._KEYS)
-    assert {key for keys in every["components"].values() for key in keys} == {*KEYS, "laws"}
-    assert set(every["requirement"]) == set(REQUIREMENT_KEYS)
+    assert {key for keys in described for key in keys} == {*KEYS, "laws"}
+    assert {key for each in every for key in each["requirement"]} == set(REQUIREMENT_KEYS)
 
 
 def test_the_format_1_study_keeps_its_meaning(format_1):
