@@ -16,6 +16,8 @@ from reliabkit.notebook.studies import (
     load_study,
     locate,
     restated,
+    target_within_reach,
+    with_prior,
     worth_testing,
 )
 from reliabkit.plot.style import plain
@@ -41,6 +43,8 @@ __all__ = [
     "shown",
     "spread",
     "swept",
+    "target_within_reach",
     "totals",
+    "with_prior",
     "worth_testing",
 ]

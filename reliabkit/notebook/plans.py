@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 import reliabkit as rk
-from reliabkit.common.display import format_percent, listed
+from reliabkit.common.display import format_number, format_percent, listed
 from reliabkit.plot.planning import SHOWN, most_tested
 
 _NO_PLAN = "–"
@@ -53,4 +53,4 @@ def swept(sweep: pd.DataFrame, key: str, every: int = 1) -> pd.DataFrame:
     tests = sweep["tests"].astype(object).where(sweep["status"].isin(SHOWN), _NO_PLAN)
     table = sweep.assign(tests=tests).pivot(index="component", columns=key, values="tests")
     names = most_tested(sweep.groupby("component", sort=False)["tests"].sum())
-    return table.loc[names].iloc[:, ::every].rename(columns="{:.4g}".format)
+    return table.loc[names].iloc[:, ::every].rename(columns=format_number)

@@ -2,7 +2,8 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from reliabkit.notebook.showing import say
 
 _PRIOR_KEYS = (
     *("probability", "rate", "mtbf", "alpha", "beta", "rate_min", "rate_max"),
-    *("error_factor", "sd", "failures", "hours", "demands"),
+    *("error_factor", "sd", "failures", "hours", "demands", "weibull_shape", "scale"),
 )
 # Over so short a time, the probability of failure is the rate times the time.
 _INSTANT = 1e-9
@@ -35,12 +36,12 @@ def load_study(study_file: str | os.PathLike[str], target: float | None = None) 
     if study.requirement is not None:
         return study if target is None else study.changed({"reliability": target})
     if target is None:
-        target = _target_within_reach(rk.assess(study), 0.5)
+        target = target_within_reach(rk.assess(study), 0.5)
         say(f"The study requires no reliability, and no target is given, so we take {target}.")
     return study.changed({"reliability": target} | ({"time": study.time} if study.time else {}))
 
 
-def _target_within_reach(now: rk.Assessment, share: float) -> float:
+def target_within_reach(now: rk.Assessment, share: float) -> float:
     """A round number, `share` of the way from the bound to the reliability at the mean values."""
     gap = now.nominal - now.lower
     digits = 1 - math.floor(math.log10(max(abs(gap), (1 - now.nominal) / 100, 1e-14)))
@@ -57,7 +58,7 @@ def worth_testing(study: rk.Study, bound: str) -> tuple[rk.Study, str]:
         return study, ""
     now = rk.assess(study, bound=bound)
     for share in (0.5, 0.25, 0.1, 0.03):
-        target = _target_within_reach(now, share)
+        target = target_within_reach(now, share)
         other = study.changed({"reliability": target})
         if rk.plan(other, bound=bound).status == "met":
             instead = f"To have plans to compare, we use a target of {target} instead."
@@ -100,14 +101,19 @@ class Belief(NamedTuple):
 
 def belief(study: rk.Study, name: str) -> Belief:
     """Exact for a Gamma or a Beta prior; for any other, the one of the same mean and variance."""
-    keys = study.components[name].to_keys()
+    return _belief(study.components[name])
+
+
+@lru_cache(maxsize=4096)
+def _belief(component: rk.Component) -> Belief:
+    keys = component.to_keys()
     stop = keys.get("test_hours", math.inf) * _middle(keys.get("acceleration", 1))
     if "weibull_shape" in keys:
         scale, shape = keys["scale"], _middle(keys["weibull_shape"])
         failing = -math.expm1(-((stop / scale) ** shape))
         return Belief("scale", scale, keys.get("alpha", math.inf), failing, shape)
     known = {key: keys[key] for key in _PRIOR_KEYS if key in keys}
-    alone = rk.Study(name, {name: known}, time=_INSTANT)
+    alone = rk.Study("part", {"part": known}, time=_INSTANT)
     table = rk.importance(alone, measures="variance_improvement")
     q, variance = table.attrs["unreliability"], table["variance_improvement"].iloc[0]
     alpha = q * q / variance if variance > 0 else math.inf
@@ -125,17 +131,22 @@ def _tidy(value: float) -> float:
     return float(f"{value:.7g}")
 
 
+def with_prior(study: rk.Study, name: str, prior: Mapping[str, object]) -> rk.Study:
+    """The study with another prior for one component, whose units and tests stay as they are."""
+    present = study.components[name].to_keys()
+    changes = {key: None for key in _PRIOR_KEYS if key in present} | dict(prior)
+    return study.changed({f"{name}.{key}": value for key, value in changes.items()})
+
+
 def restated(study: rk.Study, names: Sequence[str]) -> rk.Study:
     """The study with these priors given by a mean and `alpha`, so that each can vary alone."""
-    changes: dict[str, float | None] = {}
     replaced = []
     for name in dict.fromkeys(names):
         keys, known = study.components[name].to_keys(), belief(study, name)
         if known.key == "scale":
             continue
-        changes |= {f"{name}.{key}": None for key in _PRIOR_KEYS if key in keys}
-        changes[f"{name}.{known.key}"] = known.mean
-        changes[f"{name}.alpha"] = None if math.isinf(known.alpha) else known.alpha
+        alpha = None if math.isinf(known.alpha) else known.alpha
+        study = with_prior(study, name, {known.key: known.mean, "alpha": alpha})
         if keys.keys() & {"error_factor", "sd", "rate_max"}:
             replaced.append(name)
     if replaced:
@@ -143,4 +154,4 @@ def restated(study: rk.Study, names: Sequence[str]) -> rk.Study:
             f"An approximation: the prior of {listed(replaced)} has no α, so here it gives way",
             "to the Gamma or Beta law of the same mean and variance.",
         )
-    return study.changed(changes)
+    return study

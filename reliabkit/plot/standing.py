@@ -145,7 +145,7 @@ def distribution(
             f"{words('holds', 'tient à')} {format_percent(each.achieved_confidence)}"
         )
         place = 1 - each.lower if rare else each.lower
-        stretch = top * (1 - np.array([rank + 1, rank]) / len(names))
+        stretch = top * (1 - np.array([rank + 1, rank + 0.12]) / len(names))
         ax.axvline(place, *stretch, color=colour, linewidth=2.2, label=label)
     if first.target is not None:
         label = f"{words('target', 'objectif')} {first.target}"
