@@ -152,6 +152,6 @@ def assess(
         confidence=confidence,
         time=system.time,
         target=need.reliability if need and need.time in (None, system.time) else None,
-        notes=tuple(notes),
+        notes=(*study.notes, *notes),
         _complements=(float(moments.failed[0]), worst, best),
     )

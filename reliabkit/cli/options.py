@@ -43,6 +43,10 @@ Gate = Annotated[
 NodeLimit = Annotated[
     int | None, Option(metavar="N", min=1, help="The most nodes that a decision diagram may have.")
 ]
+Encoding = Annotated[
+    str | None,
+    Option(metavar="NAME", help="The results' code page, such as cp1251, if it is not Western."),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]
 Output = Annotated[
     str | None,

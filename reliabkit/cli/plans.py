@@ -150,6 +150,7 @@ def update(
     overwrite: Annotated[
         bool, Option("--overwrite", help="Let --save replace a file that is not an input.")
     ] = False,
+    encoding: shared.Encoding = None,
     seed: shared.Seed = 0,
     gate: shared.Gate = None,
     node_limit: shared.NodeLimit = None,
@@ -162,7 +163,7 @@ def update(
         job.check_target(save, [".toml"])
         if os.path.lexists(save) and not overwrite:
             raise InputError(f"{save}: the file exists; give another name, or add --overwrite")
-    rows = rk.read_results(results)
+    rows = rk.read_results(results, study=job.study, encoding=encoding)
     with job.running() as loaded:
         outcome = rk.update(
             loaded, rows, bound=bound, threshold=threshold, calendar=calendar, rng=seed

@@ -26,9 +26,16 @@ def read_structure(key: str, value: object, blocks: object, taken: Collection[st
         top = _part(value)
     if not isinstance(blocks, Mapping):
         raise InputError(f"blocks must map each name to a structure, not {checks.shown(blocks)}")
+    check_block_names(blocks, taken)
     if blocks:
-        top = _with_blocks(top, blocks, taken)
+        top = _with_blocks(top, blocks)
     return series(top) if isinstance(top, str) else top
+
+
+def check_block_names(blocks: Collection[str], taken: Collection[str]) -> None:
+    for name in blocks:
+        if name in taken:
+            raise InputError(f"blocks.{name}: a component has this name too")
 
 
 def _part(value: object) -> Part:
@@ -41,12 +48,10 @@ def _names(part: Part) -> tuple[str, ...]:
     return (part,) if isinstance(part, str) else part.units
 
 
-def _with_blocks(top: Part, blocks: Mapping[str, object], taken: Collection[str]) -> Part:
+def _with_blocks(top: Part, blocks: Mapping[str, object]) -> Part:
     parts = {}
     for name, value in blocks.items():
         with located(f"blocks.{name}"):
-            if name in taken:
-                raise InputError("a component has this name too")
             parts[name] = _part(value)
     uses = {name: [n for n in _names(part) if n in parts] for name, part in parts.items()}
     try:

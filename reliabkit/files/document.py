@@ -26,7 +26,7 @@ _HINTS = (
     (r"=\s*[-+]?\d+,\d", "write decimals with a point, as in 0.9"),
     (r"=\s*[-+]?[\d.]+\s*%", "write a fraction, as in 0.9 for 90%"),
     (r"=\s*[-+]?(\.\d|\d+\.(?!\d))", "a decimal point needs a digit on each side"),
-    (r"=\s*\d[\d.e+-]*\s+\w", "write a number with no unit and no space; times are in hours"),
+    (r"=\s*\d[\d.e+-]*\s+\w", 'a number with a unit goes in quotes, as in "6 weeks"'),
     (r"=\s*[^\W\d]", "text goes in quotes"),
     (
         r"^\s*[^\"'=\s\[][^=]*?(\s\S|[^\x00-\x7f])[^=]*=",

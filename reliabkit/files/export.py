@@ -107,7 +107,11 @@ def _workbook(rows: list[list[Value]], remarks: Sequence[str]) -> bytes:
     if remarks:
         _fill(book.create_sheet("Notes"), [[remark] for remark in remarks])
     stream = io.BytesIO()
-    book.save(stream)
+    try:
+        book.save(stream)
+    except OSError as error:
+        # openpyxl drafts each sheet in the folder for temporary files.
+        raise InputError(f"cannot be written: {error.strerror or error}") from None
     return stream.getvalue()
 
 

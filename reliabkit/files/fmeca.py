@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from reliabkit.files.tables.headers import Column, Layout
+from reliabkit.files.tables.grid import Grid
+from reliabkit.files.tables.layout import Column, Context, Layout
 from reliabkit.files.tables.reader import read_table
 from reliabkit.files.tables.units import Kind
-from reliabkit.files.text import PathLike
+from reliabkit.files.text import PathLike, checked_encoding
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,13 +47,14 @@ FMECA = Layout(
 )
 
 
-def read_fmeca(path: PathLike) -> pd.DataFrame:
+def read_fmeca(path: PathLike, *, encoding: str | None = None) -> pd.DataFrame:
     """An FMECA sheet from a CSV, TSV or xlsx file, for `design.fmeca`.
 
     One row a failure mode: `item`, `mode`, `severity`, `occurrence` and `detection`, and if
     wanted `cause`, `effect`, `action` and the three ratings with `_after`. Other columns are kept
-    as text. The index holds the file's row numbers.
+    as text. The index holds the file's row numbers. `encoding` names a code page, such as
+    "cp1251", for text that is neither Unicode nor Western European.
     """
-    table = read_table(path, FMECA)
+    table = read_table(Grid(path, FMECA, Context(encoding=checked_encoding(encoding))))
     ratings = [key for key in table.columns if key.removesuffix("_after") in _RATINGS]
     return table.to_frame().astype(dict.fromkeys(ratings, float))

@@ -6,18 +6,32 @@ from pathlib import Path
 from typing import Any
 
 from reliabkit.common import checks
+from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
-from reliabkit.files.blocks import read_structure
+from reliabkit.common.units import HOURS, checked_unit
+from reliabkit.files.blocks import check_block_names, read_structure
+from reliabkit.files.components import beside, read_components
 from reliabkit.files.document import parse_document
 from reliabkit.files.laws import component_from
-from reliabkit.files.parts import Entry, read_parts
+from reliabkit.files.quoted import unquoted
+from reliabkit.files.records import record_from
+from reliabkit.files.tables.layout import Column, Context
+from reliabkit.files.tables.units import Kind
 from reliabkit.files.text import PathLike, as_path, decode, read_bytes
+from reliabkit.model.quantities import with_quantities
+from reliabkit.model.structure import false_redundancies
 from reliabkit.model.study import Study
 
 FORMAT = 1
 _SYSTEM_KEYS = ("structure", "network", "fault_tree")
-_FACTS = ("name", "time", "unit", "requirement")
-_KEYS = ("format", *_FACTS, *_SYSTEM_KEYS, "gate", "blocks", "components")
+_FACTS = ("name", "time", "unit", "requirement", "record")
+_TABLE_KEYS = ("components", "columns", "encoding")
+_KEYS = ("format", *_FACTS, *_SYSTEM_KEYS, "gate", "blocks", *_TABLE_KEYS)
+_TIME = {"time": Column(Kind.TIME)}
+_REQUIREMENT = _TIME | dict.fromkeys(
+    ("reliability", "goal", "confidence", "consumer_risk", "producer_risk"),
+    Column(Kind.PROBABILITY),
+)
 _OPENPSA_SUFFIXES = (".xml", ".opsa", ".mef")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls")
 
@@ -60,29 +74,70 @@ def study_from(
     _check_format(document.get("format", FORMAT))
     checks.known_keys(document, _KEYS)
     key = _system_key(document)
-    entries, files = _entries(document.get("components", {}), folder)
+    facts = _facts(document)
+    context = Context(facts["unit"])
     top = document.get("gate") if top is None else top
-    facts = {each: document[each] for each in _FACTS if each in document}
     if key == "fault_tree":
-        from reliabkit.files.openpsa import read_openpsa
-
-        if "blocks" in document:
-            raise InputError("[blocks] goes with structure or network, not with fault_tree")
-        names = document[key] if isinstance(document[key], list) else [document[key]]
-        trees = [_beside(folder, key, name) for name in names]
-        overrides = {name: entry.keys for name, entry in entries.items()}
-        top = None if top is None else checks.text("gate", top)
-        return replace(read_openpsa(trees, top=top, components=overrides), **facts), files + trees
+        study, files = _fault_tree(document, folder, top, context)
+        return replace(study, **facts, notes=(*study.notes, *context.notes.lines)), files
     if top is not None:
         raise InputError(f"a top gate is chosen only in a fault_tree, and this study has a {key}")
     if "components" not in document:
         raise InputError('there are no components: add [components], or components = "parts.csv"')
-    structure = read_structure(key, document[key], document.get("blocks", {}), entries)
+    blocks, written = document.get("blocks", {}), document["components"]
+    taken = written if isinstance(written, Mapping) else ()
+    structure = read_structure(key, document[key], blocks, taken)
+    entries, files = read_components(document, folder, structure, context)
+    check_block_names(blocks, entries)
+    for caution in false_redundancies(structure):
+        context.notes.caution(caution)
+    places = {name: entry.place for name, entry in entries.items()}
+    counted = with_quantities(structure, {n: entry.keys for n, entry in entries.items()}, places)
     components = {}
-    for name, (place, keys) in entries.items():
-        with located(place):
-            components[name] = component_from(keys, place)
-    return Study(structure, components, **facts), files
+    for name, keys in counted.components.items():
+        with located(places[name]):
+            components[name] = component_from(keys, places[name])
+    notes = (*context.notes.lines, *counted.notes)
+    return Study(counted.structure, components, **facts, notes=notes), files
+
+
+def _facts(document: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys that the study takes as they are, once their numbers are out of quotes."""
+    unit = checked_unit(document.get("unit", HOURS))
+    facts = dict(unquoted({key: document[key] for key in _FACTS if key in document}, _TIME, unit))
+    if "requirement" in facts:
+        with located("requirement"):
+            facts["requirement"] = unquoted(facts["requirement"], _REQUIREMENT, unit)
+    return facts | {"unit": unit, "record": record_from(document.get("record", []))}
+
+
+def _fault_tree(
+    document: Mapping[str, Any], folder: Path, top: object, context: Context
+) -> tuple[Study, list[Path]]:
+    from reliabkit.files.openpsa import read_openpsa
+
+    if "blocks" in document:
+        raise InputError("[blocks] goes with structure or network, not with fault_tree")
+    entries, files = read_components(document, folder, None, context)
+    counted = [
+        name
+        for name, (_, keys) in entries.items()
+        if isinstance(keys, dict) and keys.pop("quantity", 1) != 1 and "units" not in keys
+    ]
+    if counted:
+        context.notes.caution(
+            f"ignored the quantity of {listed(counted)}: a fault tree names every event, and each "
+            "counts once. List those that share a rate under units"
+        )
+    if context.unit != HOURS:
+        context.notes.add(f"The fault tree's times and rates were read in {context.unit}")
+    names = document["fault_tree"]
+    trees = [
+        beside(folder, "fault_tree", n) for n in (names if isinstance(names, list) else [names])
+    ]
+    overrides = {name: entry.keys for name, entry in entries.items()}
+    gate = None if top is None else checks.text("gate", top)
+    return read_openpsa(trees, top=gate, components=overrides), files + trees
 
 
 def _check_format(value: object) -> None:
@@ -95,9 +150,11 @@ def _check_format(value: object) -> None:
 
 def _system_key(document: Mapping[str, Any]) -> str:
     # In TOML, a key written under a [section] belongs to it, which surprises many.
-    for section in ("requirement", "components"):
+    for section in ("requirement", "components", "columns"):
         inner = document.get(section)
-        for key in (*_SYSTEM_KEYS, "components") if isinstance(inner, Mapping) else ():
+        for key in (
+            (*_SYSTEM_KEYS, "components", "unit", "encoding") if isinstance(inner, Mapping) else ()
+        ):
             value = document[section].get(key)
             if key not in document and isinstance(value, str | list):
                 raise InputError(f"{section}.{key}: move this line above the first [section]")
@@ -107,20 +164,3 @@ def _system_key(document: Mapping[str, Any]) -> str:
     if not given:
         raise InputError('there is no structure: add one, as in structure = "series(a, b)"')
     return given[0]
-
-
-def _entries(components: object, folder: Path) -> tuple[dict[str, Entry], list[Path]]:
-    if isinstance(components, str):
-        path = _beside(folder, "components", components)
-        return read_parts(path), [path]
-    if not isinstance(components, Mapping):
-        raise InputError(
-            f"components must be a [components] section or a file's name, not "
-            f"{checks.shown(components)}"
-        )
-    return {name: Entry(f"components.{name}", keys) for name, keys in components.items()}, []
-
-
-def _beside(folder: Path, key: str, name: object) -> Path:
-    """A study written on Windows opens anywhere, so a backslash separates folders too."""
-    return folder / as_path(checks.text(key, name).replace("\\", "/"))

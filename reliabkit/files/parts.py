@@ -1,4 +1,4 @@
-"""Read a table of components: the keys of the study file, one column each."""
+"""Read a table of components: a bill of materials, with the study file's keys as columns."""
 
 import re
 import warnings
@@ -6,43 +6,22 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from reliabkit.common import checks
+from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
-from reliabkit.common.limits import MAX_COMPONENTS
+from reliabkit.common.units import HOURS, folded
 from reliabkit.files.document import parse_document
-from reliabkit.files.tables.headers import Column, Layout
+from reliabkit.files.part_columns import B_LIVES, PARTS
+from reliabkit.files.quoted import number_in
+from reliabkit.files.tables.asides import skip_asides
+from reliabkit.files.tables.grid import Grid
+from reliabkit.files.tables.layout import Context, squeezed
 from reliabkit.files.tables.reader import read_table
-from reliabkit.files.tables.units import Kind
+from reliabkit.files.tables.units import PIECES, Kind, life_in
+from reliabkit.files.tables.values import is_blank, is_number, shown_text
+from reliabkit.model.datasheet import LEVEL_KEYS, scale_for_mean
 
-PARTS = Layout(
-    "components",
-    {
-        "name": Column(Kind.TEXT, "component,component name,part,part name,nom,composant", True),
-        "probability": Column(Kind.PROBABILITY, "probabilité,failure probability"),
-        "rate": Column(Kind.RATE, "λ,lambda,failure rate,taux,taux de défaillance,taux de panne"),
-        "mtbf": Column(Kind.TIME, "mttf"),
-        "alpha": Column(Kind.NUMBER, "α"),
-        "beta": Column(Kind.TIME, "β"),
-        "rate_min": Column(Kind.RATE, "λ min,lambda min,min rate,taux min"),
-        "rate_max": Column(Kind.RATE, "λ max,lambda max,max rate,taux max"),
-        "error_factor": Column(Kind.NUMBER, "ef,facteur d'erreur"),
-        "sd": Column(Kind.RATE, "σ,standard deviation,écart type"),
-        "weibull_shape": Column(Kind.NUMBER, "paramètre de forme,forme de Weibull"),
-        "scale": Column(Kind.TIME, "η,eta,weibull scale,paramètre d'échelle,échelle"),
-        "failures": Column(Kind.NUMBER, "défaillances,pannes,nb pannes,nombre de pannes"),
-        "hours": Column(Kind.TIME, "heures"),
-        "units": Column(Kind.TEXT),
-        "test_cost": Column(Kind.COST, "cost per test,coût d'essai,coût essai"),
-        "hour_cost": Column(Kind.HOURLY_COST, "cost per hour,coût horaire"),
-        "test_hours": Column(Kind.TIME, "durée d'essai"),
-        "acceleration": Column(Kind.NUMBER, "acceleration factor"),
-        "max_tests": Column(Kind.NUMBER),
-        "sources": Column(Kind.TEXT),
-    },
-    most_rows=MAX_COMPONENTS,
-    titles=("parts", "components", "composants"),
-    for_several="name every unit in the structure, and list identical ones under units",
-    bare_units={"fit": "rate", "fits": "rate", "fpmh": "rate"},
-)
+_LIVES = ("b10", *B_LIVES, "reliability")
+_FOOTNOTE_MARKS = "*†‡"
 
 
 class Entry(NamedTuple):
@@ -52,8 +31,16 @@ class Entry(NamedTuple):
     keys: Any
 
 
-def read_parts(path: Path) -> dict[str, Entry]:
-    table = read_table(path, PARTS)
+def read_parts(path: Path, context: Context | None = None) -> dict[str, Entry]:
+    grid = Grid(path, PARTS, context or Context())
+    with located(grid.source):
+        _settle_units(grid)
+        skip_asides(grid)
+        _skip_unused(grid)
+        _settle_shape(grid)
+        _settle_lives(grid)
+        _drop_footnote_marks(grid)
+    table = read_table(grid)
     columns = dict(table.columns)
     # Many parts lists have a Sources column that only cites a handbook.
     if (cited := set(columns.get("sources", ())) - {None}) and not any("=" in c for c in cited):
@@ -68,15 +55,137 @@ def read_parts(path: Path) -> dict[str, Entry]:
             continue
         if name is None:
             raise InputError(f"{place}: the name is empty")
+        # With units, the structure does not use the component's own name.
+        name = name if "units" in keys else grid.context.name_of(name) or name
         if rows.setdefault(name, number) != number:
-            raise InputError(f"{place}: {name!r} is already in row {rows[name]}")
-        if "units" in keys:
-            keys["units"] = list(filter(None, map(str.strip, re.split("[,;|\n]", keys["units"]))))
-        if "sources" in keys:
-            with located(place):
-                keys["sources"] = _sources(keys["sources"])
+            raise InputError(
+                f"{place}: {name!r} is already in row {rows[name]}; give it one row with their "
+                "whole quantity, or two names"
+            )
         entries[name] = Entry(f"{place} ({name})", keys)
+    _as_study_keys(grid, entries)
     return entries
+
+
+def _filled(grid: Grid, *keys: str) -> list[bool]:
+    """For each row, whether it gives any of these keys."""
+    columns = [grid.column(key) for key in keys if key in grid.headings] or [grid.column("")]
+    return [not all(map(is_blank, cells)) for cells in zip(*columns, strict=True)]
+
+
+def _settle_units(grid: Grid) -> None:
+    """In a bill of materials, "Units" may hold names, a quantity, "pcs" or "FIT"."""
+    if "units" not in grid.headings or "units" in grid.context.columns:
+        return
+    texts = {shown_text(cell) for cell in grid.column("units") if not is_blank(cell)}
+    if not texts or any(map(grid.context.name_of, texts)):
+        return
+    if all(map(str.isdigit, texts)) and grid.context.names and "quantity" not in grid.headings:
+        grid.rename("units", "quantity")
+    elif all(
+        re.fullmatch(PIECES, folded(text)) or life_in(text, Kind.RATE) or life_in(text, Kind.TIME)
+        for text in texts
+    ):
+        del grid.headings["units"]
+
+
+def _skip_unused(grid: Grid) -> None:
+    """A row that the structure does not name, and that is not fitted or tells of no failure."""
+    if not grid.context.names or "quantity" not in grid.headings:
+        return
+    told = _filled(grid, *(key for key in grid.headings if key not in ("name", "quantity")))
+    rows = zip(grid.rows, grid.column("name"), grid.column("quantity"), told, strict=True)
+    unused = {
+        number: f"row {number} ({checks.shown(text)}, {'none fitted' if tells else 'no data'})"
+        for number, name, quantity, tells in rows
+        if (not tells or quantity in ("0", 0.0))
+        and (text := shown_text(name))
+        and not grid.context.name_of(text)
+    }
+    if unused:
+        grid.drop(unused)
+        grid.note(f"skipped {listed(list(unused.values()), 12)}, which the structure does not use")
+
+
+def _settle_shape(grid: Grid) -> None:
+    """A bare "shape" or "beta" is the Weibull's only beside a scale or a life."""
+    ageing = _filled(grid, "scale", *_LIVES)
+    beta = grid.headings.get("beta")
+    if beta and "weibull_shape" not in grid.headings and "beta" not in grid.context.columns:
+        given = [aged for aged, has in zip(ageing, _filled(grid, "beta"), strict=True) if has]
+        if given and all(given) and not beta.unit and grid.headings.keys() & {"scale", "b10"}:
+            grid.rename("beta", "weibull_shape")
+            grid.note(f"{beta.text!r} was read as the Weibull shape, since it stands beside a life")
+    if (shape := grid.headings.get("weibull_shape")) and shape.weak:
+        rated = _filled(grid, *(key for key in LEVEL_KEYS if key != "scale"))
+        idle = [has or not aged for has, aged in zip(rated, ageing, strict=True)]
+        _ignore(grid, "weibull_shape", idle, PARTS.weighty[next(iter(PARTS.weighty))])
+
+
+def _settle_lives(grid: Grid) -> None:
+    """A prediction sheet computes lives and reliabilities from its rates: the rates are read."""
+    for count, key in enumerate(_LIVES):
+        if key in grid.headings:
+            known = _filled(grid, *LEVEL_KEYS, *_LIVES[:count])
+            _ignore(grid, key, known, "each row gives one kind of knowledge; empty the other cell")
+    if "time" in grid.headings:
+        timed = "reliability" in grid.headings and not grid.headings["reliability"].at
+        _ignore(grid, "time", [not (timed and has) for has in _filled(grid, "reliability")], "")
+    if "hours" in grid.headings and grid.headings["hours"].weak and "failures" not in grid.headings:
+        del grid.headings["hours"]
+
+
+def _ignore(grid: Grid, key: str, idle: list[bool], remedy: str) -> None:
+    """Leave a column out of these rows, or out of the table if no other row fills it."""
+    heading, filled = grid.headings[key], _filled(grid, key)
+    rows = [at for at, has in enumerate(filled) if has and idle[at]]
+    if len(rows) == sum(filled):
+        del grid.headings[key]
+        return
+    # A shape of 1 only repeats that the rate is constant.
+    lost = [at for at in rows if grid.cells[at][heading.position] not in ("1", "1.0", 1.0)]
+    for at in rows:
+        grid.cells[at][heading.position] = ""
+    if lost and remedy:
+        names = [repr(shown_text(grid.cells[at][grid.headings["name"].position])) for at in lost]
+        grid.caution(
+            f"ignored the column {heading.text!r} for {listed(names)}, where it would change the "
+            f"answer: {remedy}"
+        )
+
+
+def _drop_footnote_marks(grid: Grid) -> None:
+    for position in (h.position for key, h in grid.headings.items() if key != "name"):
+        for cells, cell in zip(grid.cells, grid.at(position), strict=True):
+            marked = isinstance(cell, str) and cell[-1:] in _FOOTNOTE_MARKS and cell
+            if marked and is_number(number := marked.rstrip(_FOOTNOTE_MARKS + " ")):
+                cells[position] = number
+
+
+def _as_study_keys(grid: Grid, entries: dict[str, Entry]) -> None:
+    """Turn what only a table can say into the keys of a study file."""
+    at, mean = grid.headings.get("reliability"), grid.headings.get("mtbf")
+    time = None
+    if at and at.at:
+        place = f"{grid.source}: {grid.place(at.position)}"
+        time = number_in(place, at.at, Kind.TIME, grid.context.unit or HOURS)
+    # A datasheet's MTBF is one over the rate in useful life, and may far exceed the mean life.
+    is_mean_life = mean and squeezed(mean.text).startswith(("mttf", "meanlife", "meantimeto"))
+    special = {"units", "sources", "weibull_shape", *_LIVES}.intersection(grid.headings)
+    for place, keys in entries.values() if special else ():
+        with located(place):
+            if "units" in keys:
+                keys["units"] = list(
+                    filter(None, map(str.strip, re.split("[,;|\n]", keys["units"])))
+                )
+            if "sources" in keys:
+                keys["sources"] = _sources(keys["sources"])
+            if time is not None and "reliability" in keys:
+                keys["time"] = time
+            for key in B_LIVES.keys() & keys.keys():
+                keys |= {"reliability": 1 - B_LIVES[key], "time": keys.pop(key)}
+            if is_mean_life and {"mtbf", "weibull_shape"} <= keys.keys() and "scale" not in keys:
+                keys["scale"] = scale_for_mean(keys.pop("mtbf"), keys["weibull_shape"])
 
 
 def _sources(text: str) -> object:

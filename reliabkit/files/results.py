@@ -1,43 +1,129 @@
-"""Read the results of real tests."""
+"""Read the results of real tests, as labs keep them."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+import re
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
-from reliabkit.files.tables.headers import Column, Layout
-from reliabkit.files.tables.reader import read_table
-from reliabkit.files.tables.units import Kind
-from reliabkit.files.text import PathLike
+from reliabkit.common.units import HOURS, folded, ratio
+from reliabkit.files import logs
+from reliabkit.files.outcomes import is_outcome
+from reliabkit.files.result_columns import RESULTS
+from reliabkit.files.result_rows import outcomes_of, take_survival_marks
+from reliabkit.files.tables.asides import skip_asides
+from reliabkit.files.tables.grid import Grid
+from reliabkit.files.tables.headers import recognised
+from reliabkit.files.tables.layout import Context
+from reliabkit.files.tables.reader import Table, read_table
+from reliabkit.files.tables.values import is_blank, is_number, rough_number
+from reliabkit.files.text import PathLike, checked_encoding
+from reliabkit.model.study import Study
 
 if TYPE_CHECKING:
     import pandas as pd
 
-RESULTS = Layout(
-    "results",
-    {
-        "component": Column(Kind.TEXT, "name,part,component name,composant,nom", required=True),
-        "hours": Column(Kind.TIME, "time,duration,test hours,heures,temps,durée", required=True),
-        "failed": Column(Kind.FLAG, "failure,défaillant,défaillance,panne", required=True),
-    },
-    most_rows=1_000_000,
-    titles=("results", "resultats"),
-)
+_OF_ALL_ARTICLES = re.compile(r"total|cumul|accumulated|\bcum\b")
 
 
-def read_results(path: PathLike) -> pd.DataFrame:
-    """Test results from a CSV, TSV or xlsx file, for `update` or `Study.updated`.
+def read_results(
+    path: PathLike, *, study: Study | None = None, encoding: str | None = None
+) -> pd.DataFrame:
+    """Test results from a CSV, TSV or xlsx file, for `update`, `Study.updated` or `decide`.
 
-    One row an article: its `component`, its `hours` on the bench, and whether it `failed`. The
-    index holds the file's row numbers.
+    One row an article: its `component`, its `hours` on the bench, and whether it `failed`. There
+    is a `serial` or a `count` if the file has one, and pass/fail results have no hours, or have
+    `demands` and `failures`. The index holds the file's row numbers.
+
+    Given the `study`, the reader finds its names under any header, and gives times in its unit.
+    Without it, times are converted to hours, and cycles or km get a column `unit`. `encoding`
+    names a code page, such as "cp1251", for text that is neither Unicode nor Western European.
     """
-    table = read_table(path, RESULTS)
-    rows = zip(table.rows, table.columns["component"], table.columns["hours"], strict=True)
-    for number, name, hours in rows:
-        if name is None or hours is None or hours < 0:
-            with located(f"{table.source}, row {number}"):
-                if name is None or hours is None:
-                    raise InputError(f"{'component' if name is None else 'hours'} is empty")
-                checks.non_negative("hours", hours)
-    return table.to_frame()
+    grid = Grid(path, RESULTS, _context(study, checked_encoding(encoding)))
+    with located(grid.source):
+        logs.settle_serials(grid)
+        skip_asides(grid, is_outcome)
+        _settle_counts(grid)
+        _settle_times(grid)
+        marked = take_survival_marks(grid)
+    table = read_table(grid)
+    columns = outcomes_of(grid, table, marked)
+    _check_counts(grid, table, columns)
+    with located(grid.source):
+        logs.check_readings(grid, columns)
+    if study is None and table.unit not in (None, HOURS):
+        columns["unit"] = [table.unit] * len(table.rows)
+    results = replace(table, columns=columns).to_frame()
+    results.attrs |= {
+        "name": grid.name,
+        "notes": tuple(grid.context.notes.lines),
+        **_unit_told(grid, table),
+    }
+    return results
+
+
+def _context(study: Study | None, encoding: str | None) -> Context:
+    if study is None:
+        return Context(None, encoding=encoding)
+    if not isinstance(study, Study):
+        raise InputError(f"study must be a Study, not {checks.shown(study)}")
+    return Context(study.unit, {*study.components, *study.units}, encoding=encoding)
+
+
+def _unit_told(grid: Grid, table: Table) -> dict[str, Any]:
+    """What the file says of its unit. The header "hours" may be no more than the key's name."""
+    if table.unit or "hours" not in grid.headings or grid.headings["hours"].text != "hours":
+        return {"unit": table.unit}
+    rivals = recognised(grid.header, RESULTS, grid.context.unit)
+    return {"unit": HOURS, "unit_in_doubt": not any(each.implied for each in rivals)}
+
+
+def _settle_counts(grid: Grid) -> None:
+    """A "Failed" or a "Passed" counts articles where it holds numbers beyond yes and no."""
+    largest: dict[str, float] = {}
+    for key in grid.headings.keys() & {"failed", "survived"}:
+        cells = [cell for cell in set(grid.column(key)) if not is_blank(cell)]
+        if cells and all(map(is_number, cells)) and "=" not in grid.headings[key].text:
+            largest[key] = max(rough_number(cell) or 0 for cell in cells)
+    counting = "demands" in grid.headings or max(largest.values(), default=0) > 1
+    tested = "count" in grid.headings and re.search(
+        "tested|size", folded(grid.headings["count"].text)
+    )
+    for key, counts in (("failed", "failures"), ("survived", "successes")):
+        if (counting or tested) and key in largest and counts not in grid.headings:
+            grid.rename(key, counts)
+    # An "Event" or a "Condition" may as well be a step of the test, or its temperature.
+    outcomes = grid.headings.keys() & {"failed", "survived", "result", "status", "failures"}
+    for key in sorted(outcomes):
+        idle = grid.headings[key].weak and not any(map(is_outcome, set(grid.column(key))))
+        if idle and key != "failures" and len(outcomes & grid.headings.keys()) > 1:
+            del grid.headings[key]
+    count = grid.headings.get("count")
+    if count and count.weak and count.text.lower() in ("n", "nb", "units", "samples", "articles"):
+        cells = grid.column("count")
+        numbered = len(cells) > 2 and list(map(rough_number, cells)) == [*range(1, len(cells) + 1)]
+        if numbered or not any(map(is_number, cells)):
+            del grid.headings["count"]
+
+
+def _settle_times(grid: Grid) -> None:
+    if "failed_at" in grid.headings and "hours" not in grid.headings:
+        grid.rename("failed_at", "hours")
+    heading, unit = grid.headings.get("hours"), grid.context.unit or HOURS
+    if heading and heading.text == "hours" and ratio(HOURS, unit) not in (None, 1):
+        grid.headings["hours"] = heading._replace(implied=HOURS)
+
+
+def _check_counts(grid: Grid, table: Table, columns: dict[str, list[Any]]) -> None:
+    if "count" not in columns or "hours" not in columns:
+        return
+    header = grid.headings["hours"].text
+    rows = zip(table.rows, columns["count"], columns["hours"], strict=True)
+    several = next((number for number, count, hours in rows if count > 1 and hours), None)
+    if several and _OF_ALL_ARTICLES.search(folded(header)):
+        raise InputError(
+            f"{table.source}, row {several}: {header!r} could be the time of each article, or of "
+            "all of them together. Give the time of each, under the header 'time'"
+        )

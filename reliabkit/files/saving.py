@@ -15,12 +15,14 @@ from reliabkit.common import checks
 from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.limits import MAX_FILE_BYTES
+from reliabkit.common.units import HOURS
 from reliabkit.common.writing import write_whole
 from reliabkit.files.blocks import UNNAMED
 from reliabkit.files.document import parse_document
 from reliabkit.files.expression import quoted
 from reliabkit.files.laws import keys_of
 from reliabkit.files.loading import FORMAT, study_from
+from reliabkit.files.records import record_sections
 from reliabkit.files.text import PathLike, as_path, composed, decode
 from reliabkit.model.knowledge import KNOWLEDGE_CHECKS
 from reliabkit.model.requirement import requirement_keys
@@ -54,6 +56,8 @@ def _openpsa_file(study: Study, target: Path) -> str:
     lost = [key for key in keys if key not in KNOWLEDGE_CHECKS and key != "units"]
     if study.requirement or study.time not in (None, MISSION_TIME):
         lost.insert(0, "the requirement" if study.requirement else "the time")
+    lost += [f"the unit ({study.unit})"] * (study.unit != HOURS)
+    lost += ["the record of results"] * bool(study.record)
     if lost:
         warnings.warn(
             f"{target}: Open-PSA has no place for {listed(lost, 10)}; a .toml file keeps all",
@@ -71,6 +75,7 @@ def _study_file(study: Study) -> bytes:
         **_Layout(study.structure, {*study.components, *study.units}).keys(),
         "requirement": study.requirement and requirement_keys(study.requirement),
         "components": {name: keys_of(each) for name, each in study.components.items()},
+        "record": record_sections(study.record) or None,
     }
     text = tomli_w.dumps({key: value for key, value in document.items() if value is not None})
     if composed(text) != text:
@@ -80,8 +85,9 @@ def _study_file(study: Study) -> bytes:
     with located("the study cannot be saved"):
         if len(content) > MAX_FILE_BYTES:
             raise InputError(f"its file would pass the limit, {MAX_FILE_BYTES // 2**20} MiB")
-        again = study_from(parse_document(decode(content)), Path())[0]
-        if again != study:
+        with warnings.catch_warnings(action="ignore"):
+            again = study_from(parse_document(decode(content)), Path())[0]
+        if again != study or again.record != study.record:
             raise InputError("it would not read back the same")
     return content
 

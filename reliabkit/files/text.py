@@ -52,13 +52,29 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def decode(content: bytes) -> str:
-    """Unicode as marked, else UTF-8, else Windows-1252. Every line ends in a line feed."""
-    encoding = _marked_encoding(content)
+def checked_encoding(name: object) -> str | None:
+    if name is None:
+        return None
+    try:
+        "a".encode(encoding := checks.text("encoding", name))
+    except (LookupError, ValueError):
+        raise InputError(
+            f"the encoding {checks.shown(name)} is unknown; some are cp1251 (Cyrillic), cp1250 "
+            "(Central European), gb18030 (Chinese), cp932 (Japanese) and cp949 (Korean)"
+        ) from None
+    return encoding
+
+
+def decode(content: bytes, named: str | None = None, how_to_name: str = "") -> str:
+    """Unicode as marked, else as `named`, else UTF-8, else Windows-1252.
+
+    Every line ends in a line feed. `how_to_name` shows, in an error, how an encoding is named.
+    """
+    encoding = _marked_encoding(content) or named
     try:
         text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        text = _legacy_text(content, error, marked=encoding is not None)
+    except UnicodeError as error:
+        text = _legacy_text(content, getattr(error, "start", 0), encoding, how_to_name)
     if "\0" in text:
         raise InputError("this is not a text file")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -81,9 +97,8 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
-def _legacy_text(content: bytes, error: UnicodeDecodeError, *, marked: bool) -> str:
-    start = error.start
-    if not marked:
+def _legacy_text(content: bytes, start: int, encoding: str | None, how_to_name: str) -> str:
+    if encoding is None:
         if b"\0" in content:
             raise InputError("this is not a text file")
         foreign = _NOT_WESTERN.search(content)
@@ -91,4 +106,6 @@ def _legacy_text(content: bytes, error: UnicodeDecodeError, *, marked: bool) -> 
             return content.decode("cp1252")
         start = max(start, foreign.start())
     line = content.count(b"\n", 0, start) + 1
-    raise InputError(f"line {line}: the text is damaged or in an unknown encoding; save as UTF-8")
+    cause = f"is not in {encoding}" if encoding else "in an unknown encoding"
+    naming = f", or name its encoding, as in {how_to_name}" if how_to_name else ""
+    raise InputError(f"line {line}: the text is damaged or {cause}; save as UTF-8{naming}")

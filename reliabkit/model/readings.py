@@ -1,15 +1,24 @@
 """Real test results, in any form that a user may give, as one list in the order run."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, NamedTuple
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, in_file
+from reliabkit.common.notes import Notes
+from reliabkit.common.units import HOURS, in_words, is_known, other_unit, ratio
+from reliabkit.model.serials import Article, article_of, label, one_for_each_article
+
+if TYPE_CHECKING:
+    from reliabkit.model.study import Study
 
 # A DataFrame, or rows: (component, hours, failed), or mappings with a DataFrame's columns.
 Results = Iterable[Any]
-_COLUMNS = ("component", "hours", "failed", "count", "serial", "demands", "failures")
+_COLUMNS = ("component", "hours", "failed", "count", "serial", "demands", "failures", "unit")
 
 
 class Reading(NamedTuple):
@@ -23,28 +32,88 @@ class Reading(NamedTuple):
     place: str = "results"
 
 
-def readings_of(results: Results) -> list[Reading]:
-    """Each row is checked by itself here; `Study.updated` checks it against the study."""
+def readings_of(
+    results: Results, study: Study | None = None, notes: Notes | None = None
+) -> list[Reading]:
+    """The results, with each article once. `notes` gathers what there is to say of them.
+
+    Given the `study`, times are in its unit, and a unit's name gives way to its component's.
+    Whether a component can take a result is checked by `Study.updated`.
+    """
+    notes = Notes() if notes is None else notes
+    attrs = results.attrs if hasattr(results, "attrs") else {}
+    notes.lines += attrs.get("notes", ())
+    unit, owners = (study.unit, study.units) if study else (None, {})
+    stated = _stated_unit(attrs, unit, notes)
     readings: list[Reading] = []
+    tried: set[Article] = set()
     for place, row in _placed_rows(results):
         if isinstance(row, Reading):
             readings.append(row)
             continue
         with in_file(place):
-            readings += _read(_cells(row), place)
-    return readings
+            cells = _cells(row)
+            name = checks.text("component", cells.get("component"))
+            own = cells.get("unit")
+            hours = _hours(cells, own if isinstance(own, str) and is_known(own) else stated, unit)
+            found = _read(cells, Reading(owners.get(name, name), hours, False, place=place))
+            readings += _unnamed(found, tried) if cells.get("demands", 1) != 1 else found
+    return one_for_each_article(readings, notes)
+
+
+def source_of(results: Results) -> str:
+    """The name of the file that results came from, without its folder."""
+    attrs = results.attrs if hasattr(results, "attrs") else {}
+    return str(attrs.get("name", "results"))
+
+
+def _stated_unit(attrs: Mapping[str, Any], unit: str | None, notes: Notes) -> str | None:
+    stated = attrs.get("unit")
+    if stated and unit and attrs.get("unit_in_doubt") and ratio(stated, unit) is None:
+        notes.caution(
+            f"{attrs.get('name')}: the column 'hours' was read in {unit}, the study's unit. If "
+            f"that is right, name it 'time' or {unit!r}"
+        )
+        return None
+    return stated
+
+
+def _hours(cells: Mapping[str, Any], stated: str | None, unit: str | None) -> float | None:
+    if "hours" not in cells:
+        return None
+    hours = checks.non_negative("hours" if unit in (None, HOURS) else "the time", cells["hours"])
+    if stated is None or unit is None or stated == unit:
+        return hours
+    if (factor := ratio(stated, unit)) is None:
+        raise InputError(f"the time is in {in_words(stated)}, but {other_unit(stated, unit)}")
+    return float(Decimal(repr(hours)) * factor)
+
+
+def _unnamed(row: list[Reading], tried: set[Article]) -> list[Reading]:
+    """Many demands on one article count as demands, if no other row could hold them too."""
+    if row and row[0].serial:
+        if (article := article_of(row[0])) in tried:
+            raise InputError(
+                f"{label(row[0])} has a second row of demands, which could be new ones or a "
+                "running total: give it one row, with all its demands"
+            )
+        tried.add(article)
+    return [each._replace(serial=None) for each in row]
 
 
 def _placed_rows(results: Any) -> Iterator[tuple[str, Any]]:
     if hasattr(results, "columns"):
         columns = [column for column in _COLUMNS if column in results.columns]
-        for needed in ("component", "failures" if "demands" in columns else "failed"):
+        for needed in (
+            "component",
+            "failures" if {"demands", "failures"} & {*columns} else "failed",
+        ):
             if needed not in columns:
                 raise InputError(f"the results have no column {needed!r}")
         source = results.attrs.get("source", "results")
         table = results[columns].astype(object)
-        for label, *row in table.where(table.notna(), None).itertuples():
-            yield f"{source}, row {label}", dict(zip(columns, row, strict=True))
+        for index, *row in table.where(table.notna(), None).itertuples():
+            yield f"{source}, row {index}", dict(zip(columns, row, strict=True))
     elif isinstance(results, str | Mapping) or not isinstance(results, Iterable):
         raise InputError(
             "results must be a DataFrame or rows of (component, hours, failed); "
@@ -61,7 +130,7 @@ def _cells(row: Any) -> dict[str, Any]:
         cells = dict(row if isinstance(row, Mapping) else zip(_COLUMNS[:3], row, strict=True))
     except (TypeError, ValueError):
         cells = {}
-    if "component" not in cells or not {"failed", "demands"} & cells.keys():
+    if "component" not in cells or not {"failed", "demands", "failures"} & cells.keys():
         raise InputError(f"expected component, hours, failed, not {checks.shown(row)}")
     return {
         key: value
@@ -70,23 +139,30 @@ def _cells(row: Any) -> dict[str, Any]:
     }
 
 
-def _read(cells: Mapping[str, Any], place: str) -> list[Reading]:
-    name = checks.text("component", cells.get("component"))
-    hours = checks.non_negative("hours", cells["hours"]) if "hours" in cells else None
+def _read(cells: Mapping[str, Any], blank: Reading) -> list[Reading]:
+    """The row's survivors, then its failures."""
     count = checks.whole("count", cells.get("count", 1))
-    serial = str(cells["serial"]) if "serial" in cells else None
-    if "demands" in cells:
-        demands = checks.whole("demands", cells["demands"])
+    if "demands" in cells or ("failures" in cells and "failed" not in cells):
+        of = "demands" if "demands" in cells else "articles"
+        total = checks.whole("demands", cells["demands"]) if of == "demands" else count
         failures = checks.whole("failures", cells.get("failures"))
-        if failures > demands:
-            raise InputError(f"{failures:,} failures are more than the {demands:,} demands")
-        outcomes = {False: demands - failures, True: failures}
+        if failures > total:
+            raise InputError(f"{failures:,} failures are more than the {total:,} {of}")
+        alike = count if of == "demands" else 1
+        outcomes = {False: alike * (total - failures), True: alike * failures}
     elif str(failed := cells.get("failed")) in ("True", "False", "1", "0", "1.0", "0.0"):
-        outcomes = {str(failed) in ("True", "1", "1.0"): 1}
+        outcomes = {str(failed) in ("True", "1", "1.0"): count}
     else:
         raise InputError(f"failed must be true or false, not {checks.shown(failed)}")
+    # pandas turns a column of whole serials into floats as soon as one is missing.
+    serial = str(cells.get("serial", "")).strip().removesuffix(".0") or None
+    if serial and count > 1:
+        raise InputError(
+            f"a serial is one article, but the count is {count:,}: give each article its own row, "
+            "or leave the serial empty"
+        )
     return [
-        Reading(name, hours, outcome, count * articles, serial, place)
+        Reading(blank.component, blank.hours, outcome, articles, serial, blank.place)
         for outcome, articles in outcomes.items()
-        if count * articles
+        if articles
     ]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import warnings
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -14,7 +16,10 @@ from reliabkit.common.limits import MAX_DEPTH
 
 BLOCKS = ("series", "parallel", "k_of_n")
 GATES = ("and", "or", "atleast", "not", "xor", "nand", "nor", "true", "false")
+# Blocks and gates that outlive the failure of an input.
+REDUNDANT = ("parallel", "k_of_n", "and", "atleast")
 SOURCE, SINK = "in", "out"
+_MOST_CAUTIONS = 5
 
 Edges = tuple[tuple[str, str], ...]
 # kind, inputs (a unit's name, or the number of an earlier row), k, name, edges
@@ -61,7 +66,8 @@ class Structure:
             raise InputError(f"{self.kind} needs at least one input")
         if self.kind in ("k_of_n", "atleast"):
             k = checks.whole(f"k of {self.kind}", self.k, least=1)
-            if k > count:
+            # A lone name may have a quantity, which only its study knows.
+            if k > count and not (count == 1 and isinstance(self.inputs[0], str)):
                 raise InputError(f"{self.kind} has k = {k} but only {counted(count, 'input')}")
             object.__setattr__(self, "k", k)
         elif self.k is not None:
@@ -132,12 +138,50 @@ def series(*parts: Structure | str) -> Structure:
 
 def parallel(*parts: Structure | str) -> Structure:
     """Works while at least one of its parts works."""
-    return Structure("parallel", parts)
+    return _redundant(Structure("parallel", parts))
 
 
 def k_of_n(k: int, *parts: Structure | str) -> Structure:
     """Works while at least `k` of its parts work."""
-    return Structure("k_of_n", parts, k)
+    return _redundant(Structure("k_of_n", parts, k))
+
+
+def _redundant(block: Structure) -> Structure:
+    names = [item for item in block.inputs if isinstance(item, str)]
+    if twice := _repeated(names):
+        warnings.warn(_one_unit(block.kind, block.k, twice[0], names.count(twice[0])), stacklevel=3)
+    return block
+
+
+def false_redundancies(structure: Structure) -> list[str]:
+    """A caution for each name or part that stands twice in one redundant block."""
+    cautions = []
+    for kind, inputs, k, _, _ in structure.rows:
+        for item in _repeated(inputs) if kind in REDUNDANT else ():
+            if isinstance(item, str):
+                cautions.append(_one_unit(kind, k, item, inputs.count(item)))
+            else:
+                cautions.append(
+                    f"The same {structure.rows[item][0]}(...) stands twice in one {kind}. A name "
+                    "is one physical unit, so this adds no redundancy. For two, give each part "
+                    "quantity = 2, and name its units, as in series(pump#1, motor#1)"
+                )
+            if len(cautions) == _MOST_CAUTIONS:
+                return list(dict.fromkeys(cautions))
+    return list(dict.fromkeys(cautions))
+
+
+def _repeated(items: Sequence[Any]) -> list[Any]:
+    return [item for item, count in Counter(items).items() if count > 1]
+
+
+def _one_unit(kind: str, k: int | None, name: str, count: int) -> str:
+    shown = name if name.isidentifier() else repr(name)
+    return (
+        f"{name!r} stands {'twice' if count == 2 else f'{count} times'} in one {kind}, and is "
+        f"read as one and the same unit, with no redundancy. For {count} of them, give it "
+        f"quantity = {count}, and write {kind}({f'{k}, ' if k else ''}{shown})"
+    )
 
 
 def gate(

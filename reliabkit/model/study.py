@@ -12,9 +12,14 @@ from reliabkit.common import checks
 from reliabkit.common.display import counted, format_percent, listed, over_time
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.limits import MAX_COMPONENTS
+from reliabkit.common.notes import Notes
+from reliabkit.common.units import checked_unit
 from reliabkit.model.component import KEYS, Component
+from reliabkit.model.datasheet import from_datasheet
 from reliabkit.model.evidence import components_after
-from reliabkit.model.readings import Results
+from reliabkit.model.quantities import with_quantities
+from reliabkit.model.readings import Results, readings_of, source_of
+from reliabkit.model.record import Record, take
 from reliabkit.model.requirement import REQUIREMENT_KEYS, Requirement, requirement_keys
 from reliabkit.model.structure import Structure, series
 
@@ -25,6 +30,8 @@ class Study:
 
     `time` is the default time of an analysis, for a study with no requirement. Every time and
     rate is in `unit`. `notes` say how the study's files were read, and go into every result.
+    `record` lists the results that `updated` has taken; the components' knowledge holds them
+    already, so it takes no part in a comparison.
     """
 
     structure: Structure
@@ -34,6 +41,7 @@ class Study:
     time: float | None
     unit: str
     notes: tuple[str, ...] = field(compare=False)
+    record: Record = field(compare=False)
 
     def __init__(
         self,
@@ -45,19 +53,22 @@ class Study:
         *,
         unit: str = "h",
         notes: Sequence[str] = (),
+        record: Record = (),
     ) -> None:
         if isinstance(structure, str):
             structure = series(structure)
         if not isinstance(structure, Structure):
             raise InputError(f"structure must be a Structure, not {checks.shown(structure)}")
+        structure, components, told = with_quantities(structure, _checked_size(components))
         checked = {
             "structure": structure,
             "components": MappingProxyType(_components(components)),
             "requirement": _requirement(requirement),
             "name": None if name is None else checks.text("name", name),
             "time": None if time is None else checks.non_negative("time", time),
-            "unit": checks.text("unit", unit),
-            "notes": tuple(notes),
+            "unit": checked_unit(unit),
+            "notes": (*notes, *told),
+            "record": tuple(record),
         }
         self.__dict__.update(checked, _units=_match_units(structure, checked["components"]))
         if self.requirement and self.requirement.time is None and (timed := timed_part(self)):
@@ -73,8 +84,22 @@ class Study:
 
         `results` has one row an article: a DataFrame with the columns `component`, `hours` and
         `failed`, or such triples. Hours are bench hours; `acceleration` is applied to them.
+
+        A row may also have a `count` of articles alike, or a `serial`. An article with a serial
+        counts once, however often it is read, here or in the results taken before.
         """
-        return replace(self, components=components_after(self.components, self.units, results))
+        notes = Notes()
+        readings = readings_of(results, self, notes)
+        if not readings:
+            raise InputError(
+                "there are no results: give one row an article (component, hours, failed)"
+            )
+        intake = take(self.record, readings, source_of(results), notes)
+        components = self.components
+        if intake.changes:
+            components = components_after(components, self.units, intake.changes)
+        told = tuple(dict.fromkeys((*self.notes, *notes.lines)))
+        return replace(self, components=components, record=intake.record, notes=told)
 
     def changed(self, changes: Mapping[str, Any]) -> Study:
         """A copy with some keys changed, as in `{"c1.alpha": 5, "reliability": 0.9}`.
@@ -139,11 +164,15 @@ def timed_part(study: Study) -> str | None:
     return next((name for name, each in study.components.items() if each.probability is None), None)
 
 
-def _components(given: object) -> dict[str, Component]:
+def _checked_size(given: object) -> Mapping[str, Any]:
     if not isinstance(given, Mapping):
         raise InputError(f"components must map each name to its keys, not {checks.shown(given)}")
     if len(given) > MAX_COMPONENTS:
         raise InputError(f"{len(given):,} components are more than the limit, {MAX_COMPONENTS:,}")
+    return given
+
+
+def _components(given: Mapping[str, Any]) -> dict[str, Component]:
     components = {}
     for name, keys in given.items():
         checks.text("a component's name", name)
@@ -151,7 +180,7 @@ def _components(given: object) -> dict[str, Component]:
             components[name] = keys
         else:
             with located(f"components.{name}"):
-                components[name] = Component.from_keys(keys)
+                components[name] = Component.from_keys(from_datasheet(keys))
     return components
 
 

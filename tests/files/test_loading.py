@@ -30,7 +30,7 @@ def test_the_thesis_file_is_the_study_written_in_python(thesis):
 
 
 def test_the_format_1_files_use_every_key(format_1):
-    documents = [tomllib.loads(path.read_text()) for path in format_1.glob("*.toml")]
+    documents = [tomllib.loads(path.read_text("utf-8")) for path in format_1.glob("*.toml")]
     every = [
         tomllib.loads((format_1 / f"{n}.toml").read_text()) for n in ("every_key", "added_keys")
     ]
@@ -69,6 +69,15 @@ def test_the_format_1_network_reads_its_parts_from_beside_it(format_1):
             "a": {"probability": 0.1},
             "twin": twin | {"sources": {"expert": {"cost": 3, "worth": 2}}},
         },
+    )
+
+
+def test_the_format_1_table_keys_and_record_keep_their_meaning(format_1):
+    study = rk.load(format_1 / "added_table_keys.toml")
+    assert rk.assess(study, time=1000).mean == pytest.approx(0.99)
+    assert study.record == (
+        ("Насос", 168, True, 1, "007", "week 1.csv"),
+        ("Насос", 336, False, 2, None, "week 1.csv"),
     )
 
 

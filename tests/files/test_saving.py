@@ -5,6 +5,7 @@ import pytest
 import reliabkit as rk
 
 NAMES = ["a", "b c", "l'eau", 'q"\\', "e\u0301\xa0x", "_1", "G", "x.y", "new\nline", " pad ", "泵"]
+pytestmark = pytest.mark.filterwarnings("ignore:.* stands .* in one")
 
 
 def random_study(rng):

@@ -7,7 +7,8 @@ import warnings
 import pytest
 
 import reliabkit as rk
-from reliabkit.files.parts import PARTS, read_parts
+from reliabkit.files.part_columns import PARTS
+from reliabkit.files.parts import read_parts
 from reliabkit.files.tables.headers import recognised
 
 NAMES = ["001", "NA", "pompe à eau", "1e5", "a, b; c", 'the "big" one', "TRUE", "#3"]
@@ -167,12 +168,13 @@ def test_what_is_ignored_or_inferred_is_reported(parts, content, keys, message):
         ("name,mtbf (months)\na,1\n", "cell B1 .*cannot be converted"),
         ("name,rate,test hours in months\na,1,2\n", "cell C1 .*cannot be converted"),
         ("name,rate (FIT),sd\na,50,5\n", "cell B1 mentions the unit 'fit', but the header 'sd'"),
-        ("Times in years\nname,mtbf\na,50\n", "row 1 mentions the unit 'years'"),
-        ("name,rate,unit\na,0.5,1/year\n", "cell C2 mentions the unit '1/year'"),
+        ("Surveyed in years past\nname,mtbf\na,50\n", "row 1 mentions the unit 'years'"),
         ("name,alpha (h)\na,1\n", "cell B1 .*no unit"),
         ("name,rate (FIT)\na,5 FPMH\n", "cell B2 .*not the header's"),
-        ("name,rate,unit\na,50,FIT\n", "cell C2 mentions the unit 'FIT'"),
-        ("All rates in FIT\nname,rate\na,50\n", "row 1 mentions the unit 'FIT'"),
+        ("name,rate,unit\na,50,FIT\nb,2,\n", "cell C3: the unit of '2' is missing"),
+        ("name,rate (FIT),unit\na,50,FPMH\n", "cell C2: the unit 'FPMH' is not that of"),
+        ("name,rate,unit\na,50,cycles\n", "cell C2 mentions the unit 'cycles'"),
+        ("FIT budget\nname,rate\na,50\n", "row 1 mentions the unit 'FIT'"),
         ("name,test_cost (€),hour_cost ($/h)\na,1,1\n", "costs are in eur and usd"),
         ("name,rate,alhpa\na,1,2\n", "cell C1: unknown column 'alhpa'; did you mean 'alpha'"),
         ("name,rate,λ\na,1,2\n", "cells B1 and C1: .*both give rate"),
@@ -206,7 +208,7 @@ def test_results_keep_their_rows_and_update_a_study(write, thesis):
 
 @pytest.mark.parametrize(
     ("row", "message"),
-    [("c1,,yes", "hours is empty"), (",1,yes", "component is empty"), ("c1,1,F", "yes or no")],
+    [("c1,1,", "outcome is empty"), (",1,yes", "component is empty"), ("c1,1,F", "yes or no")],
 )
 def test_a_result_has_no_blank_and_no_doubt(write, row, message):
     with pytest.raises(rk.InputError, match=f"row 2.*{message}"):
@@ -219,19 +221,6 @@ def test_an_fmeca_keeps_its_other_columns(write):
     assert sheet.pop("detection_after").isna().all()
     ratings = {"severity": 8, "occurrence": 3, "detection": 2}
     assert sheet.to_dict("index") == {2: {"item": "007", "mode": "leak", **ratings, "Owner": "NA"}}
-
-
-def test_a_quantity_is_ignored_with_a_warning_of_its_own(tmp_path):
-    path = tmp_path / "parts.csv"
-    path.write_text("nom;taux;Qté\na;1e-5;4\n", "utf-8")
-    with pytest.warns(UserWarning, match="counts once, whatever 'Qté' says: name every unit"):
-        assert read_parts(path)["a"].keys == {"rate": 1e-5}
-    path.write_text("nom;taux;Qté\na;1e-5;1\n", "utf-8")
-    with pytest.warns(UserWarning, match="ignored the column 'Qté'$"):
-        read_parts(path)
-    path.write_text("component,hours,failed,quantity\na,10,yes,3\n", "utf-8")
-    with pytest.warns(UserWarning, match="give each its own row"):
-        rk.read_results(path)
 
 
 def test_the_manual_s_french_headers_are_understood(root):

@@ -9,10 +9,12 @@ from typing import NamedTuple
 from reliabkit.common import checks
 from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError
+from reliabkit.common.units import folded
 from reliabkit.files.tables import delimited
-from reliabkit.files.tables.headers import Heading, Layout, recognised
-from reliabkit.files.tables.sheet import MOST_TITLE_ROWS, Row, Sheet
-from reliabkit.files.tables.units import folded
+from reliabkit.files.tables.headers import Heading, declared
+from reliabkit.files.tables.layout import Context, Layout
+from reliabkit.files.tables.sheet import MOST_TITLE_ROWS, Cell, Row, Sheet
+from reliabkit.files.tables.values import is_number, shown_text
 from reliabkit.files.text import decode, read_bytes
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -28,11 +30,11 @@ class Found(NamedTuple):
     fit: tuple[bool, int]
 
 
-def find_table(path: Path, layout: Layout) -> Found:
+def find_table(path: Path, layout: Layout, context: Context) -> Found:
     candidates, errors = [], []
-    for sheet in _sheets(path, layout):
+    for sheet in _sheets(path, layout, context.encoding):
         try:
-            candidates += _best_header(sheet, layout)
+            candidates += _best_header(sheet, layout, context)
         except InputError as error:
             errors.append(error)
     best = max(candidates, key=lambda found: found.fit, default=None)
@@ -61,13 +63,13 @@ def split_sheet(path: Path) -> tuple[Path, str | None]:
     return (path.with_name(named[1]), named[2]) if named else (path, None)
 
 
-def _sheets(path: Path, layout: Layout) -> list[Sheet]:
+def _sheets(path: Path, layout: Layout, encoding: str | None) -> list[Sheet]:
     file, named = split_sheet(path)
     content = read_bytes(file)
     if content.startswith(_OLD_OFFICE):
         raise InputError("this is an old .xls workbook, or has a password; save it as plain xlsx")
     if not content.startswith(_ZIP):
-        return delimited.readings(decode(content))
+        return delimited.readings(decode(content, encoding, layout.naming_the_encoding))
     from reliabkit.files.tables import workbook
 
     sheets = workbook.sheets(content, layout.most_rows)
@@ -77,29 +79,40 @@ def _sheets(path: Path, layout: Layout) -> list[Sheet]:
     return [sheet for sheet in sheets if sheet.title == title]
 
 
-def _best_header(sheet: Sheet, layout: Layout) -> list[Found]:
+def _best_header(sheet: Sheet, layout: Layout, context: Context) -> list[Found]:
     """The first of the top rows that names the most columns; none in an empty sheet."""
-    top: list[Row] = []
+    top = list(islice(sheet.rows, MOST_TITLE_ROWS))
+    named = [_holds_a_name(cells, context) for _, cells in top]
     best: tuple[tuple[bool, int], int, list[Heading]] | None = None
-    for row in islice(sheet.rows, MOST_TITLE_ROWS):
-        top.append(row)
-        headings = recognised(row[1], layout)
+    for at, (_, cells) in enumerate(top):
+        headings = declared(cells, layout, context)
         keys = {heading.key for heading in headings}
-        fit = (keys.issuperset(layout.required) and len(keys) > 1, len(keys))
+        missing = set(layout.required) - keys
+        # The study's names tell their column, whatever its header.
+        whole = not missing or (missing == {layout.name_key} and any(named[at + 1 :]))
+        fit = (whole and bool(keys - {layout.name_key, *layout.labels}), len(keys))
+        if best is not None and best[0][0] and named[at] and fit <= best[0]:
+            break
         if best is None or fit > best[0]:
-            best = (fit, len(top) - 1, headings)
-        if fit[0]:
+            best = (fit, at, headings)
+        # A title block, such as "Part:, Pump, Hours:, 1000", has values among its labels.
+        if fit[0] and not missing and not named[at] and not any(map(is_number, cells)):
+            best = (fit, at, headings)
             break
     if best is None:
         return []
     fit, at, headings = best
-    return [Found(sheet, top[:at], top[at], headings, chain(top[at + 1 :], sheet.rows), fit)]
+    body = chain(top[at + 1 :], sheet.rows)
+    return [Found(sheet, top[:at], top[at], headings, body, fit)]
+
+
+def _holds_a_name(cells: list[Cell], context: Context) -> bool:
+    return bool(context.names) and any(context.name_of(shown_text(c)) for c in cells if c != "")
 
 
 def _expected(layout: Layout) -> str:
-    others = [key for key in layout.columns if key not in layout.required]
-    more = f" and some of {listed(others)}" if len(layout.required) == 1 else ""
-    return f"expected a header with {', '.join(layout.required)}{more}, then rows of {layout.what}"
+    needs = ", ".join(layout.required) + layout.also_needs
+    return f"expected a header with {needs}, then rows of {layout.what}"
 
 
 def _no_header(found: Found, layout: Layout) -> str:
@@ -108,4 +121,5 @@ def _no_header(found: Found, layout: Layout) -> str:
     keys = {heading.key for heading in found.headings}
     missing = [key for key in layout.required if key not in keys]
     lack = f"there is no column {missing[0]!r}" if keys and missing else "no header was found"
-    return f"{lack}: {_expected(layout)}, but row {number} has {texts}"
+    remedy = f". {layout.renaming}" if layout.renaming else ""
+    return f"{lack}: {_expected(layout)}, but row {number} has {texts}{remedy}"

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from reliabkit.common.errors import InputError
-from reliabkit.files.tables.units import folded
+from reliabkit.common.units import folded
 
 _WRITTEN = re.compile(
     r"'?(?P<money>[€$£]?) ?(?P<sign>[-+]?)(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '](?=[0-9]))*+)"
@@ -20,6 +20,10 @@ _FORMS = {
     )
     for mark, other in (".,", ",.")
 }
+_WHOLE = re.compile(r"[0-9]+")
+_RANGE = re.compile(
+    r"\[?(.*?\d.*?) ?(?:\bto\b|\ba\b|\.{2,3}|–|—|~|;|, |(?<![e^])-) ?(\.?\d[^\]]*)\]?"
+)
 _LONGEST = 100
 
 
@@ -40,7 +44,9 @@ def written_number(text: str) -> Written | None:
     """None if the text is no number."""
     if len(text) > _LONGEST:
         return None
-    found = _WRITTEN.fullmatch(text.lower() if text.isascii() else folded(text))
+    if _WHOLE.fullmatch(text):
+        return Written(whole := Decimal(text), whole, "")
+    found = _WRITTEN.fullmatch(folded(text))
     if not found:
         return None
     digits, power = found["digits"], found["power"]
@@ -58,6 +64,12 @@ def written_number(text: str) -> Written | None:
     if power and point is not None and comma is not None and point != comma:
         point, comma = (None, comma) if "," in digits else (point, None)
     return Written(point, comma, found["money"] + (found["unit"] or ""))
+
+
+def ends_of(text: str) -> tuple[str, str] | None:
+    """The two numbers of a range such as "1.5 to 3", or None if the text is not one."""
+    found = _RANGE.fullmatch(folded(text)) if len(text) <= _LONGEST else None
+    return (found[1], found[2]) if found and all(map(written_number, found.groups())) else None
 
 
 def marks_of(numbers: Iterable[Written | None]) -> frozenset[str]:

@@ -2,47 +2,37 @@
 
 from __future__ import annotations
 
-import re
 import warnings
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, repeat
 from typing import TYPE_CHECKING, Any
 
-from reliabkit.common import checks
 from reliabkit.common.display import frame, listed
 from reliabkit.common.errors import InputError, located
-from reliabkit.files.tables.headers import Layout, chosen, resembled
-from reliabkit.files.tables.locating import Found, find_table
-from reliabkit.files.tables.numbers import written_number
-from reliabkit.files.tables.sheet import (
-    Cell,
-    Formatted,
-    Row,
-    Unusable,
-    cell_name,
-    column_name,
-    too_many,
-)
-from reliabkit.files.tables.stray_units import check_units
-from reliabkit.files.tables.units import Kind, factor_of, folded
-from reliabkit.files.tables.values import Numbers, as_flag, as_text
-from reliabkit.files.text import PathLike, as_path
+from reliabkit.common.units import HOURS
+from reliabkit.files.tables.grid import Grid
+from reliabkit.files.tables.leftovers import extras_as_text, report_leftovers
+from reliabkit.files.tables.numbers import Written, ends_of, written_number
+from reliabkit.files.tables.sheet import Cell, Formatted, cell_name, too_many
+from reliabkit.files.tables.stray_units import stated_units
+from reliabkit.files.tables.units import WORDS, Kind, factor_of, life_in, unit_factor
+from reliabkit.files.tables.values import Numbers, as_text
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_QUANTITY = re.compile(r"(quantity|quantite|qty|qte|count|nombre|nb)s?\b")
-_SPLIT_NUMBER = re.compile(r"(^|,)\d+,\d+([eE][-+]?\d+)?(,|$)")
-
 
 @dataclass(frozen=True)
 class Table:
-    """`columns` holds a value for each of `rows`, the file's row numbers; None for a blank."""
+    """`columns` holds a value for each of `rows`, the file's row numbers; None for a blank.
+
+    `unit` is that of its times, or None if the file names none.
+    """
 
     source: str
     rows: list[int]
     columns: dict[str, list[Any]]
+    unit: str | None
 
     def to_frame(self) -> pd.DataFrame:
         table = frame(self.columns, index=self.rows).rename_axis("row")
@@ -50,176 +40,95 @@ class Table:
         return table
 
 
-def read_table(path: PathLike, layout: Layout) -> Table:
-    """Whatever is ignored, or read on a convention, is reported by a UserWarning."""
-    file = as_path(path)
-    with located(file):
-        found = find_table(file, layout)
-    title = found.sheet.title
-    source = f"{file}, sheet {title!r}" if title and "#" not in file.name else str(file)
-    with located(source):
-        reader = _Reader(found, layout)
-        columns = reader.values()
-    for remark in reader.remarks:
-        warnings.warn(f"{source}: {remark}", stacklevel=3)
-    return Table(source, reader.rows, columns)
+def read_table(grid: Grid) -> Table:
+    """Whatever is ignored, or read on a convention, is reported."""
+    with located(grid.source):
+        if len(grid.rows) > grid.layout.most_rows:
+            raise too_many(grid.layout.what, grid.layout.most_rows)
+        reader = _Reader(grid)
+        columns = {key: reader.values(key) for key in grid.layout.columns if key in grid.headings}
+        report_leftovers(grid)
+    extras = extras_as_text(grid) if grid.layout.keeps_extras else {}
+    return Table(grid.source, grid.rows, columns | extras, reader.unit)
 
 
-def _is_number(cell: Cell) -> bool:
-    if isinstance(cell, str):
-        return written_number(cell) is not None
-    return isinstance(cell, float | Formatted)
-
-
-def _at(cells: list[Cell], position: int) -> Cell:
-    return cells[position] if position < len(cells) else ""
+def _unit_in(cell: Cell) -> str:
+    written = written_number(cell) if isinstance(cell, str) else cell
+    return written.unit if isinstance(written, Written | Formatted) else ""
 
 
 class _Reader:
-    def __init__(self, found: Found, layout: Layout) -> None:
-        self.found, self.layout = found, layout
-        self.header_row, self.header = found.header
-        self.headings = chosen(found.headings, layout, self.header_row)
-        self.remarks: list[str] = []
-        self.rows: list[int] = []
-        self.cells: dict[str, list[Cell]] = {key: [] for key in self.headings}
-        # The filled cells of every other column, by position and then by row.
-        self.extras: dict[int, dict[int, Cell]] = {}
-        body = self._after_units(found.body)
-        self._collect(body)
-        check_units(found, layout, self.headings, self.cells, self.extras)
-        self._check_extras()
+    def __init__(self, grid: Grid) -> None:
+        self.grid, self.stated = grid, stated_units(grid)
+        self.cells = {key: grid.column(key) for key in grid.headings}
+        texts = {key: self._texts(key) for key in self.cells if grid.kind(key) not in WORDS}
+        named = self._named_life()
+        self.base = grid.context.unit or named or HOURS
+        self.unit = named and self.base
+        self.numbers = Numbers(texts, grid.sheet.delimiter, self.base)
 
-    def _kind(self, key: str) -> Kind:
-        return self.layout.columns[key].kind
+    def _texts(self, key: str) -> set[str]:
+        texts = {cell for cell in self.cells[key] if isinstance(cell, str)}
+        if not self.grid.layout.columns[key].ranged:
+            return texts
+        return {end for text in texts for end in ends_of(text) or [text]}
 
-    def _after_units(self, body: Iterator[Row]) -> Iterator[Row]:
-        """Take in a second header row that holds the units."""
-        first = list(islice(body, 1))
-        for _, cells in first:
-            units = {}
-            for key, heading in self.headings.items():
-                cell = _at(cells, heading.position)
-                if cell in ("", "-", heading.text):
-                    continue
-                if not isinstance(cell, str) or heading.unit or cell == "1":
-                    return chain(first, body)
-                if self._kind(key) is Kind.TEXT or factor_of(cell, self._kind(key)) is None:
-                    return chain(first, body)
-                units[key] = heading._replace(unit=cell)
-            self.headings |= units
-            if units or "-" in cells:
-                return body
-        return chain(first, body)
+    def _named_life(self) -> str | None:
+        """What the table's times count, by its first word on the matter."""
+        for key in (key for key in self.cells if self.grid.kind(key) is Kind.TIME):
+            unit = self.stated[key].unit
+            units = [unit] if isinstance(unit, str) else unit
+            in_cells = map(_unit_in, dict.fromkeys(self.cells[key]))
+            if first := next(filter(None, chain(units, in_cells)), None):
+                return life_in(first, Kind.TIME) or HOURS
+        return None
 
-    def _collect(self, body: Iterator[Row]) -> None:
-        known = {heading.position for heading in self.headings.values()}
-        widths: dict[int, Row] = {}
-        for number, cells in body:
-            if cells == self.header or self._is_comment(cells):
-                continue
-            if len(self.rows) == self.layout.most_rows:
-                raise too_many(self.layout.what, self.layout.most_rows)
-            self.rows.append(number)
-            widths.setdefault(len(cells), (number, cells))
-            for key, heading in self.headings.items():
-                self.cells[key].append(_at(cells, heading.position))
-            for position, cell in enumerate(cells):
-                if cell != "" and position not in known:
-                    column = self.extras.setdefault(position, {})
-                    if self.layout.keeps_extras or len(column) < 1000:
-                        column[number] = cell
-        if not self.rows:
-            raise InputError(
-                f"there are no {self.layout.what} under the header in row {self.header_row}"
-            )
-        if self.found.sheet.delimiter == ",":
-            self._check_widths(widths)
-
-    def _is_comment(self, cells: list[Cell]) -> bool:
-        return str(cells[0]).startswith("# ") and not any(map(_is_number, cells[1:]))
-
-    def _check_widths(self, widths: dict[int, Row]) -> None:
-        """A decimal comma that is not quoted moves the rest of its row to the right."""
-        last = max(position for position, cell in enumerate(self.header) if cell != "")
-        suspects = [
-            number
-            for position, column in self.extras.items()
-            for number, cell in column.items()
-            if position > last and _is_number(cell)
-        ]
-        for width, (number, cells) in widths.items():
-            longer = width > max(min(widths), len(self.header))
-            if longer and _SPLIT_NUMBER.search(",".join(map(str, cells))):
-                suspects.append(number)
-        if suspects:
-            raise InputError(
-                f"row {min(suspects)} has more cells than the header. If a number or a name there "
-                "holds a comma, put it in quotes, or separate the columns with semicolons"
-            )
-
-    def _check_extras(self) -> None:
-        ignored, quantity = [], ""
-        for position, column in sorted(self.extras.items()):
-            title = self._title(position)
-            meant = resembled(title, self.layout, self.headings)
-            if (
-                meant
-                and self._kind(meant) is not Kind.TEXT
-                and all(map(_is_number, column.values()))
-            ):
-                raise InputError(
-                    f"cell {cell_name(self.header_row, position)}: unknown column {title!r}; did "
-                    f"you mean {meant!r}? If not, give it a name less like that one"
-                )
-            if not (title and self.layout.keeps_extras):
-                ignored.append(
-                    checks.shown(title) if title else f"{column_name(position)} (no header)"
-                )
-                if _QUANTITY.match(folded(title)) and not set(column.values()) <= {"1", 1.0}:
-                    quantity = f". A row counts once, whatever {checks.shown(title)} says"
-                    quantity += f": {self.layout.for_several}"
-        if ignored:
-            self.remarks.append(
-                f"ignored the column{'s' * (len(ignored) > 1)} {listed(ignored, 20)}{quantity}"
-            )
-
-    def _title(self, position: int) -> str:
-        cell = _at(self.header, position)
-        return "" if isinstance(cell, Unusable) else as_text(cell)
-
-    def values(self) -> dict[str, list[Any]]:
-        numeric = [key for key in self.cells if self._kind(key) not in (Kind.TEXT, Kind.FLAG)]
-        texts = {key: {c for c in self.cells[key] if isinstance(c, str)} for key in numeric}
-        numbers = Numbers(texts, self.found.sheet.delimiter)
-        columns = {
-            key: self._column(key, numbers) for key in self.layout.columns if key in self.cells
-        }
-        for position, column in sorted(self.extras.items()) if self.layout.keeps_extras else ():
-            if title := self._title(position):
-                taken = folded(title) in columns or title in columns
-                cells = [column.get(number, "") for number in self.rows]
-                columns[f"{title} ({column_name(position)})" if taken else title] = [
-                    None if isinstance(cell, Unusable) else as_text(cell) or None for cell in cells
-                ]
-        return columns
-
-    def _column(self, key: str, numbers: Numbers) -> list[Any]:
-        heading, kind, values, told = self.headings[key], self._kind(key), [], False
-        for number, cell in zip(self.rows, self.cells[key], strict=True):
-            value: object = None
+    def values(self, key: str) -> list[Any]:
+        grid, heading, kind = self.grid, self.grid.headings[key], self.grid.kind(key)
+        if kind is not Kind.TEXT:
+            self._check_unit(key)
+        unit = self.stated[key].unit
+        units = repeat(unit) if isinstance(unit, str) else unit
+        values, told = [], False
+        # A long table repeats few values. True equals 1.0, so the type is part of the key.
+        seen: dict[tuple[type, Cell, str], Any] = {}
+        for number, cell, own in zip(grid.rows, self.cells[key], units, strict=False):
             try:
-                if kind is Kind.TEXT:
-                    value = as_text(cell) or None
-                elif kind is Kind.FLAG:
-                    value = as_flag(cell)
-                else:
-                    value, how = numbers.read(cell, key, kind, heading.unit)
+                if kind in WORDS:
+                    values.append(as_text(cell) or None)
+                    continue
+                if (entry := (type(cell), cell, own)) not in seen:
+                    seen[entry], how = self._number(cell, key, kind, own)
                     if how and not told:
                         told, place = True, cell_name(number, heading.position)
-                        self.remarks.append(f"cell {place}: {cell!r} was read as {how}")
+                        warnings.warn(
+                            f"{grid.source}: cell {place}: {cell!r} was read as {how}", stacklevel=5
+                        )
             except InputError as error:
                 place = f"cell {cell_name(number, heading.position)} (row {number}, {key})"
                 raise InputError(f"{place}: {error}") from None
-            values.append(value)
+            values.append(seen[entry])
         return values
+
+    def _number(self, cell: Cell, key: str, kind: Kind, unit: str) -> tuple[Any, str]:
+        # "2 days" under "Hours" is plain, where under "Time (h)" it is a slip.
+        general = unit and unit == self.stated[key].unit and not self.grid.headings[key].unit
+        if general and _unit_in(cell):
+            unit = ""
+        ranged = isinstance(cell, str) and self.grid.layout.columns[key].ranged
+        if not ranged or not (ends := ends_of(str(cell))):
+            return self.numbers.read(cell, key, kind, unit)
+        (low, how), (high, how_else) = (self.numbers.read(end, key, kind, unit) for end in ends)
+        return [low, high], how or how_else
+
+    def _check_unit(self, key: str) -> None:
+        """Refuse a header's unit at the header, and say so where a unit came from elsewhere."""
+        heading, kind = self.grid.headings[key], self.grid.kind(key)
+        unit, place = self.stated[key]
+        if not place:
+            with located(f"{self.grid.place(heading.position)} ({heading.text!r})"):
+                unit_factor(str(unit), kind, self.base)
+            return
+        units = [unit] if isinstance(unit, str) else [each for each in dict.fromkeys(unit) if each]
+        if any(factor_of(each, kind, self.base) != 1 for each in units):
+            self.grid.note(f"{heading.text!r} was read in {listed(units)}, as {place} says")

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import posixpath
 import re
 import warnings
 import zipfile
@@ -11,6 +12,7 @@ from decimal import Decimal
 from functools import cached_property, lru_cache
 from itertools import repeat
 from typing import Any
+from xml.etree import ElementTree
 
 import openpyxl
 from openpyxl.utils.cell import column_index_from_string
@@ -82,6 +84,30 @@ class _Workbook:
     def formulas(self) -> Any:
         return self._opened(data_only=False)
 
+    @cached_property
+    def parts(self) -> dict[str, str]:
+        """Where each sheet is in the archive, which openpyxl keeps private."""
+        book = next(part for kind, part in self._links("").values() if kind == "officeDocument")
+        links = self._links(book)
+        return {
+            sheet.attrib["name"]: links[link][1]
+            for sheet in ElementTree.fromstring(self._unpacked(book)).iterfind(".//{*}sheet")
+            for key, link in sheet.attrib.items()
+            if key.endswith("}id") and link in links
+        }
+
+    def _links(self, part: str) -> dict[str, tuple[str, str]]:
+        """The kind and the path of each part that this one refers to, by identifier."""
+        folder, name = posixpath.split(part)
+        xml = self._unpacked(posixpath.join(folder, "_rels", f"{name}.rels"))
+        return {
+            link.attrib["Id"]: (
+                posixpath.basename(link.attrib["Type"]),
+                posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
+            )
+            for link in ElementTree.fromstring(xml)
+        }
+
     def _opened(self, *, data_only: bool) -> Any:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")
@@ -122,7 +148,7 @@ class _Workbook:
 
     def rows(self, title: str) -> Iterator[Row]:
         with _readable():
-            xml = self._unpacked(self.values[title]._worksheet_path)
+            xml = self._unpacked(self.parts[title])
             merged = _merged_downward(xml)
             formulas = _all_rows(self.formulas[title]) if _FORMULA.search(xml) else repeat(())
             del xml
@@ -180,7 +206,10 @@ def _cell(cell: Any) -> Cell:
         return Unusable(f"it holds the error {value}")
     if isinstance(value, str):
         return trimmed(composed(unescape(value)))
-    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+    # The format [h]:mm, in which a sheet keeps elapsed time.
+    if isinstance(value, datetime.timedelta):
+        return Formatted(value.total_seconds() / 3600, unit="h")
+    if isinstance(value, datetime.date | datetime.time):
         return Unusable(
             f"the spreadsheet made it a date or a time ({value}); reformat the cell and retype it"
         )

@@ -1,0 +1,116 @@
+"""Whether an article failed, from the word that a lab wrote. A word in doubt is refused."""
+
+import re
+from collections.abc import Collection
+from typing import NamedTuple
+
+from reliabkit.common import checks
+from reliabkit.common.errors import InputError
+from reliabkit.common.units import folded
+from reliabkit.files.tables.sheet import Cell
+from reliabkit.files.tables.values import shown_text
+
+_FAILED = (
+    "failed,fail,fails,failure,nok,not ok,ko,ng,no go,nogo,broken,broke,dead,doa,dead on arrival,"
+    "defective,faulty,fractured,reject,rejected,not passed,defaillant,defaillante,defaillance,"
+    "panne,en panne,hs,echec,rupture,casse,non conforme"
+)
+_SURVIVED = (
+    "survived,survivor,surviving,s,censored,right censored,suspended,suspension,susp,passed,pass,p,"
+    "ok,okay,go,good,success,successful,working,functional,intact,alive,running,still running,"
+    "ongoing,in progress,on test,in test,run out,runout,no failure,no fail,not failed,unfailed,"
+    "failure free,nf,censure,suspendu,survivant,conforme,reussi,succes,en cours,ras"
+)
+_OUTCOMES = dict.fromkeys(_FAILED.split(","), True) | dict.fromkeys(_SURVIVED.split(","), False)
+_ANSWERS = dict.fromkeys(["1", "true", "t", "yes", "y", "vrai", "v", "oui"], True)
+_ANSWERS |= dict.fromkeys(["0", "false", "no", "n", "faux", "non"], False)
+# These say that a test is over, and not how it ended.
+_OVER = ("complete", "completed", "done", "finished", "ended", "stopped", "closed", "termine")
+_WITH_A_CAUSE = re.compile(r"(\w+) ?(?:[(:,;]|- |at \d)(?!.*\b(no|none|not|nil)\b)")
+_LEGEND = re.compile(r"([^=,;/()\[\]]+)=([^=,;/()\[\]]+)")
+
+
+def _word(text: str) -> str:
+    word = " ".join(re.sub(r"[-_.]", " ", folded(text[:60])).split())
+    return (
+        {"1 0": "1", "1,0": "1", "0 0": "0", "0,0": "0"}.get(word, word) if text[:1] != "-" else ""
+    )
+
+
+def is_outcome(cell: Cell) -> bool:
+    """Whether a cell holds a word for an outcome, as a total or a footnote would not."""
+    word = _word(shown_text(cell))
+    return not word.isdigit() and (word in _OUTCOMES or word in _ANSWERS or word == "f")
+
+
+def says_failed(text: str) -> bool:
+    """Whether a word means a failure under any header: "NOK", or "Failed (leak)"."""
+    caused = _WITH_A_CAUSE.match(folded(text[:200]))
+    return _OUTCOMES.get(caused[1] if caused else _word(text), False)
+
+
+class Doubt(NamedTuple):
+    """A word that settles nothing. It is `harmless` if another column may settle the row."""
+
+    reason: str
+    harmless: bool
+
+
+def meanings(
+    header: str, yes_means: bool | None, texts: Collection[str]
+) -> dict[str, bool | Doubt | None]:
+    """For each text of a column: whether it says "failed", None if blank, or else a doubt.
+
+    `yes_means` is True under a header such as "failed", False under "censored" or "passed", and
+    None under "status".
+    """
+    words = {text: _word(text) for text in texts}
+    present = set(words.values())
+    known = dict(_OUTCOMES)
+    if yes_means is not None:
+        known |= {word: answer == yes_means for word, answer in _ANSWERS.items()}
+    # F is false to some and failed to others: its partner tells, and under "passed" both agree.
+    if yes_means is True and present & {"t", "v"}:
+        known |= {} if present & {"s", "p", "c"} else {"f": False}
+    elif yes_means is not True or present & {"s", "p", "c", "ok", "nf"}:
+        known |= {} if yes_means is None and present & {"t", "v", "m"} else {"f": True}
+    # C is censored beside a word for failure, and could be a complete life without one.
+    if any(known.get(word) for word in present) and "s" not in present:
+        known["c"] = False
+    known |= _legend(header)
+    return {
+        text: None
+        if word in ("", "n/a", "na", "–", "—")
+        else known[word]
+        if word in known
+        else says_failed(text) or Doubt(_remedy(text, header, yes_means), word in _OVER)
+        for text, word in words.items()
+    }
+
+
+def _legend(header: str) -> dict[str, bool]:
+    """What a header such as "Status (1 = failed, 0 = survived)" says of its words."""
+    legend = {}
+    for left, right in _LEGEND.findall(header):
+        word, meaning = _word(left.strip()), _word(right.strip())
+        if meaning not in _OUTCOMES:
+            word, meaning = meaning, word
+        if meaning not in _OUTCOMES:
+            raise InputError(
+                f"the header {header!r} must say failed or survived of {left.strip()!r}, not "
+                f"{right.strip()!r}"
+            )
+        legend[word] = _OUTCOMES[meaning]
+    for word, other in ("01", "10"):
+        if word in legend:
+            legend.setdefault(other, not legend[word])
+    return legend
+
+
+def _remedy(text: str, header: str, yes_means: bool | None) -> str:
+    name, shown = header.split("(")[0].strip(), checks.shown(text)
+    answers = "failed or survived" if yes_means is None else "yes or no"
+    return (
+        f"{shown} under {name!r} could mean either outcome. Write {answers}, or say in the header "
+        f"what it means: '{name} ({text[:20]} = failed)' or '{name} ({text[:20]} = survived)'"
+    )

@@ -1,0 +1,55 @@
+"""The `[[record]]` sections, in which a saved study lists the results that it has taken."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from reliabkit.common import checks
+from reliabkit.common.errors import InputError, located
+from reliabkit.model.readings import Reading
+from reliabkit.model.record import Record
+
+_KEYS = ("component", "serial", "hours", "failed", "count")
+
+
+def record_sections(record: Record) -> list[dict[str, Any]]:
+    sheets: dict[str, list[dict[str, Any]]] = {}
+    for reading in record:
+        keys = {key: getattr(reading, key) for key in _KEYS}
+        keys["count"] = None if reading.count == 1 else reading.count
+        sheets.setdefault(reading.place, []).append(
+            {k: v for k, v in keys.items() if v is not None}
+        )
+    return [{"source": source, "results": results} for source, results in sheets.items()]
+
+
+def record_from(sections: object) -> Record:
+    readings = []
+    with located("record"):
+        for section in _tables(sections, ("source", "results")):
+            source = checks.text("source", section.get("source"))
+            with located(source):
+                readings += [
+                    _reading(keys, source) for keys in _tables(section.get("results"), _KEYS)
+                ]
+    return tuple(readings)
+
+
+def _tables(given: object, keys: tuple[str, ...]) -> list[Mapping[str, Any]]:
+    if not isinstance(given, list) or not all(isinstance(each, Mapping) for each in given):
+        raise InputError(f"expected a list of {{{', '.join(keys)}}}, not {checks.shown(given)}")
+    for each in given:
+        checks.known_keys(each, keys)
+    return given
+
+
+def _reading(keys: Mapping[str, Any], source: str) -> Reading:
+    if not isinstance(failed := keys.get("failed"), bool):
+        raise InputError(f"failed must be true or false, not {checks.shown(failed)}")
+    return Reading(
+        checks.text("component", keys.get("component")),
+        checks.non_negative("hours", keys["hours"]) if "hours" in keys else None,
+        failed,
+        checks.whole("count", keys.get("count", 1), least=1),
+        checks.text("serial", keys["serial"]) if "serial" in keys else None,
+        source,
+    )

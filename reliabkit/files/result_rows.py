@@ -1,0 +1,171 @@
+"""Each row's outcome, from all that the row says of it: columns, counts, and a mark as in 1008+."""
+
+import re
+from typing import Any
+
+from reliabkit.common import checks
+from reliabkit.common.errors import InputError, located
+from reliabkit.files.outcomes import Doubt, meanings
+from reliabkit.files.tables.grid import Grid
+from reliabkit.files.tables.reader import Table
+from reliabkit.files.tables.sheet import Formatted, cell_name
+
+# What a yes says of failure under each header.
+_YES_MEANS = {"failed": True, "survived": False, "result": None, "status": None}
+_COUNTS = ("count", "demands", "failures", "successes")
+_STILL_WORKING = re.compile(r"(?:>=?|≥) ?(.+)|(.*\d) ?\+(.*)|(.*[^\W\d]) ?\+")
+
+Said = dict[str, dict[str, bool | Doubt | None]]
+
+
+def take_survival_marks(grid: Grid) -> set[int]:
+    """Remove the marks of "1008+" and ">1008", and give the numbers of their rows."""
+    marked = set()
+    for key in grid.headings.keys() & {"hours", "failed_at"}:
+        position = grid.headings[key].position
+        for number, cells, cell in zip(grid.rows, grid.cells, grid.column(key), strict=True):
+            if isinstance(cell, Formatted) and cell.unit in ("+", ">"):
+                cells[position] = cell.value
+            elif not isinstance(cell, str) or cell.isdigit():
+                continue
+            elif cell.startswith(("<", "≤")):
+                raise InputError(
+                    f"cell {cell_name(number, position)}: {cell!r} does not say when it failed. "
+                    "Give the last time at which it was seen working, or 0, and mark it as failed"
+                )
+            elif (found := _STILL_WORKING.fullmatch(cell)) and not re.search(r"\+ ?\d", cell):
+                cells[position] = "".join(filter(None, found.groups()))
+            else:
+                continue
+            marked.add(number)
+    return marked
+
+
+def outcomes_of(grid: Grid, table: Table, marked: set[int]) -> dict[str, list[Any]]:
+    """The columns of the results: those of the table, with every word of outcome in `failed`."""
+    given = table.columns
+    with located(table.source):
+        said: Said = {
+            key: meanings(grid.headings[key].text, yes, set(given[key]) - {None})
+            for key, yes in _YES_MEANS.items()
+            if key in given
+        }
+        if not (said or marked or given.keys() & {"failures", "successes"}):
+            raise InputError(
+                f"there is no column 'failed': row {grid.header_row} needs a header such as "
+                "failed, status, result or censored, or else survivors need a mark, as in 1008+"
+            )
+    reader = _Rows(grid, said, marks_alone=bool(marked) and not said)
+    keys = [key for key in given if key != "serial"]
+    # A long table repeats few rows.
+    seen: dict[tuple[Any, ...], dict[str, Any]] = {}
+    rows = []
+    for number, *values in zip(table.rows, *(given[key] for key in keys), strict=True):
+        if (entry := (number in marked, *values)) not in seen:
+            try:
+                seen[entry] = reader.row(dict(zip(keys, values, strict=True)), entry[0], number)
+            except InputError as error:
+                raise InputError(f"{table.source}, row {number}: {error}") from None
+        rows.append(seen[entry])
+    order = ("component", "hours", "failed", "count", "demands", "failures")
+    filled = {key for row in seen.values() for key in row} | given.keys() & {"count"}
+    columns = {key: [row.get(key) for row in rows] for key in order if key in filled}
+    if "count" in columns:
+        columns["count"] = [1 if count is None else count for count in columns["count"]]
+    return columns | {key: given[key] for key in given.keys() & {"serial"}}
+
+
+class _Rows:
+    def __init__(self, grid: Grid, said: Said, *, marks_alone: bool) -> None:
+        self.grid, self.said, self.marks_alone = grid, said, marks_alone
+        self.told: set[str] = set()
+        if marks_alone and not grid.headings.keys() & {"failures", "successes", "failed_at"}:
+            grid.note("a time marked + or > was read as a survivor's, and any other as a failure")
+
+    def row(self, cells: dict[str, Any], marked: bool, number: int) -> dict[str, Any]:
+        if cells["component"] is None:
+            raise InputError("component is empty")
+        row = {"component": self.grid.context.name_of(cells["component"]) or cells["component"]}
+        counts = {
+            key: checks.whole(key, cells[key]) for key in _COUNTS if cells.get(key) is not None
+        }
+        failed = self._failed(cells, marked)
+        hours = cells.get("hours") if cells.get("failed_at") is None else cells["failed_at"]
+        if hours is not None:
+            row["hours"] = checks.non_negative("hours", hours)
+        if counts.keys() - {"count"}:
+            return row | self._counted(counts, failed, timed=hours is not None, number=number)
+        if failed is None and not self.marks_alone:
+            raise InputError("the outcome is empty: say whether the article failed or survived")
+        if counts.get("count", 1) > 1 and cells.get("failed") in ("1", "1.0"):
+            self._once(
+                "all",
+                f"row {number} was read as {counts['count']} articles that all failed. If 1 of "
+                "them did, name the column 'failures'",
+            )
+        return row | counts | {"failed": failed is not False}
+
+    def _failed(self, cells: dict[str, Any], marked: bool) -> bool | None:
+        """What the row's words and marks say, which must agree."""
+        opinions = {key: meaning.get(cells[key]) for key, meaning in self.said.items()}
+        settled = {
+            f"{cells[key]!r} under {self.grid.headings[key].text!r}": each
+            for key, each in opinions.items()
+            if isinstance(each, bool)
+        }
+        if marked:
+            settled["the mark on its time"] = False
+        elif cells.get("failed_at") is not None:
+            settled["its time of failure"] = True
+        answered = any(isinstance(opinions.get(key), bool) for key in ("failed", "survived"))
+        if len(set(settled.values())) > 1:
+            failure, survival = (next(k for k in settled if settled[k] is s) for s in (True, False))
+            raise InputError(f"{failure} says that it failed, and {survival} that it did not")
+        failed = next(iter(settled.values()), None)
+        for doubt in (each for each in opinions.values() if isinstance(each, Doubt)):
+            if failed is None or not (failed or answered or doubt.harmless):
+                raise InputError(doubt.reason)
+        return failed
+
+    def _counted(
+        self, counts: dict[str, int], failed: bool | None, *, timed: bool, number: int
+    ) -> dict[str, Any]:
+        """A row that counts its failures: of so many demands, or among so many articles."""
+        if "demands" in counts and (timed or counts.get("count", 1) != 1):
+            raise InputError(
+                f"it has both demands and {'a time' if timed else 'a count'}: give only one"
+            )
+        total, failures = counts.get("demands", counts.get("count")), counts.get("failures")
+        if (passes := counts.get("successes")) is not None:
+            if total is None and failures is None:
+                raise InputError("the successes need the number of demands, or of failures")
+            total = passes + (failures or 0) if total is None else total
+            failures = total - passes if failures is None else failures
+            if failures < 0 or failures + passes != total:
+                raise InputError(f"the successes and failures do not add up to {total}")
+        if total is None and not timed and failures != 1:
+            raise InputError("failures needs the number of demands as well")
+        total = 1 if total is None else total
+        if failures is None and (failed is None or (failed and total > 1)):
+            raise InputError(f"failures is empty: say how many of the {total} failed")
+        failures = int(bool(failed)) if failures is None else failures
+        if failures > total:
+            remedy = ". Give each article a row, with its own time" if timed else ""
+            what = "articles" if timed else "demands"
+            raise InputError(f"there are more failures ({failures}) than {what} ({total}){remedy}")
+        if failed and not failures:
+            raise InputError("it is marked as failed, but counts no failure")
+        if not timed:
+            return {"demands": total, "failures": failures}
+        if failures and total > 1:
+            self._once(
+                "among",
+                f"row {number} does not say when its articles failed, so they count as failing at "
+                "its time. If they failed earlier, give each a row",
+            )
+        return {"count": total, "failures": failures}
+
+    def _once(self, topic: str, caution: str) -> None:
+        if topic not in self.told:
+            self.told.add(topic)
+            self.grid.caution(caution)

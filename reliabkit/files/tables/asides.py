@@ -1,0 +1,124 @@
+"""Rows that are no data: totals, the headings of sections, and footnotes."""
+
+import re
+from collections.abc import Callable
+from math import isclose
+
+from reliabkit.common import checks
+from reliabkit.common.display import listed
+from reliabkit.common.units import folded
+from reliabkit.files.tables.grid import Grid
+from reliabkit.files.tables.sheet import Cell, Unusable
+from reliabkit.files.tables.units import WORDS, Kind
+from reliabkit.files.tables.values import is_blank, is_number, rough_number, shown_text
+
+_SUM = r"(?:(?:grand|sub|sous|overall)[- ]?)?(?:totals?|totaux|sum|somme|σ|∑|average|moyenne)"
+# Nothing but a total is called "Total", while "Total pressure probe" may be a part.
+_SURELY_A_TOTAL = re.compile(rf"\W*{_SUM}( general)?\W*|\W*(sub|sous)[- ]?total\b.*")
+_MAYBE_A_TOTAL = re.compile(rf"\W*{_SUM}\b.*|.*\b{_SUM}\W*")
+_REMARK = re.compile(r"[*†‡#]|\(\w\)|(notes?|nb|remarks?|sources?)\b|.*:$|\S+( \S+){2}")
+# Each is checked against the whole table.
+_MOST_UNLABELLED_TOTALS = 30
+_TEXT, _TOTAL = "text", "a total"
+
+
+def skip_asides(grid: Grid, is_outcome: Callable[[Cell], bool] = lambda cell: False) -> None:
+    """Drop such rows, and say so. Any row in doubt stays, to be read or refused."""
+    sorter = _Sorter(grid, is_outcome)
+    skipped: dict[int, str] = {}
+    for at, name in enumerate(sorter.names):
+        if name in sorter.plain and not sorter.labelled_total(at):
+            continue
+        if what := sorter.aside(at):
+            label = next(filter(None, map(shown_text, grid.cells[at])), "")
+            label = sorter.total_label(at) or name or label
+            skipped[grid.rows[at]] = f"row {grid.rows[at]} ({what}: {checks.shown(label[:40])})"
+            sorter.skipped.add(at)
+            if what == _TEXT:
+                grid.asides.append((grid.rows[at], grid.cells[at]))
+    if skipped:
+        grid.drop(skipped)
+        grid.note(f"skipped {listed(list(skipped.values()), 12)}")
+
+
+class _Sorter:
+    def __init__(self, grid: Grid, is_outcome: Callable[[Cell], bool]) -> None:
+        self.grid, self.is_outcome = grid, is_outcome
+        self.names = [shown_text(cell) for cell in grid.column(grid.layout.name_key)]
+        kinds = {heading.position: grid.kind(key) for key, heading in grid.headings.items()}
+        self.numeric = [at for at, kind in kinds.items() if kind not in WORDS]
+        self.outcomes = [at for at, kind in kinds.items() if kind is Kind.OUTCOME]
+        self.first_value = min([*self.numeric, *self.outcomes], default=0)
+        self.name_position = grid.headings[grid.layout.name_key].position
+        self.skipped: set[int] = set()
+        self.sums_tried = 0
+        # Names that are surely those of data.
+        self.plain = {name for name in set(self.names) if grid.context.name_of(name)}
+        if not grid.context.names:
+            valued = {name for at, name in enumerate(self.names) if self._has_value(at)}
+            self.plain = {n for n in valued if n and not _MAYBE_A_TOTAL.fullmatch(folded(n))}
+
+    def _cells(self, at: int, positions: list[int]) -> list[Cell]:
+        row = self.grid.cells[at]
+        return [row[each] for each in positions if each < len(row) and not is_blank(row[each])]
+
+    def _has_outcome(self, at: int) -> bool:
+        return any(map(self.is_outcome, self._cells(at, self.outcomes)))
+
+    def _has_value(self, at: int) -> bool:
+        cells = self._cells(at, [*self.numeric, *self.outcomes])
+        return any(isinstance(c, Unusable) or is_number(c) for c in cells) or self._has_outcome(at)
+
+    def labelled_total(self, at: int) -> bool:
+        """Whether a row with a real name sums its other rows: "Pump, Total, 5"."""
+        if self.first_value < 2:
+            return False
+        labels = enumerate(self.grid.cells[at][: self.first_value])
+        return any(
+            position != self.name_position
+            and isinstance(cell, str)
+            and "otal" in cell.lower()
+            and _SURELY_A_TOTAL.fullmatch(folded(cell))
+            for position, cell in labels
+        ) and not self._has_outcome(at)
+
+    def total_label(self, at: int) -> str:
+        texts = [cell for cell in self.grid.cells[at] if isinstance(cell, str) and len(cell) < 200]
+        return next((text for text in texts if _MAYBE_A_TOTAL.fullmatch(folded(text))), "")
+
+    def aside(self, at: int) -> str | None:
+        """What the row is, as the note says it; None for data."""
+        name, label = self.names[at], self.total_label(at)
+        if not self._has_value(at):
+            return _TEXT if name not in self.plain and self._is_remark(at) else None
+        if name in self.plain or _SURELY_A_TOTAL.fullmatch(folded(name)):
+            return _TOTAL
+        if self._has_outcome(at):
+            return None
+        if label and (not name or (label == name and self.grid.context.names)):
+            return _TOTAL
+        return _TOTAL if (label == name or not name) and self._adds_up(at) else None
+
+    def _is_remark(self, at: int) -> bool:
+        """Whether words that stand under values are prose, and not a result or a slip."""
+        if not self._cells(at, [*self.numeric, *self.outcomes]):
+            return True
+        first = next(filter(None, map(shown_text, self.grid.cells[at])), "")
+        return bool(_REMARK.match(folded(first)))
+
+    def _adds_up(self, at: int) -> bool:
+        """Whether a number of this row is the sum of its section, or of the whole table."""
+        self.sums_tried += 1
+        if self.sums_tried > _MOST_UNLABELLED_TOTALS:
+            return False
+        above = [each for each in range(at) if each not in self.skipped]
+        last_break = max(self.skipped, default=-1)
+        for rows in ([each for each in above if each > last_break], above):
+            for position in self.numeric if len(rows) > 1 else ():
+                total, *terms = (
+                    rough_number((self._cells(each, [position]) or [""])[0]) for each in (at, *rows)
+                )
+                numbers = list(filter(None, terms))
+                if total and len(numbers) > 1 and isclose(total, sum(numbers), rel_tol=1e-3):
+                    return True
+        return False

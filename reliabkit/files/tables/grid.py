@@ -1,0 +1,189 @@
+"""A table's cells under its header, before any is read as a value."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator
+from itertools import chain, islice
+
+from reliabkit.common import checks
+from reliabkit.common.errors import InputError, located
+from reliabkit.common.units import HOURS
+from reliabkit.files.tables.headers import Heading, chosen
+from reliabkit.files.tables.layout import Context, Layout
+from reliabkit.files.tables.locating import find_table
+from reliabkit.files.tables.sheet import MOST_TITLE_ROWS, Cell, Row, cell_name, too_many
+from reliabkit.files.tables.units import WORDS, Kind, factor_of, life_in
+from reliabkit.files.tables.values import is_number, shown_text
+from reliabkit.files.text import PathLike, as_path
+
+_SPLIT_NUMBER = re.compile(r"(^|,)\d+,\d+([eE][-+]?\d+)?(,|$)")
+# Enough rows to tell what a column holds.
+_SAMPLE = 1000
+
+
+class Grid:
+    """A reader may change `headings` and drop rows, once it has seen what the cells hold.
+
+    `rows` are the file's row numbers, and `cells` has a list for each.
+    """
+
+    def __init__(self, path: PathLike, layout: Layout, context: Context) -> None:
+        file = as_path(path)
+        with located(file):
+            found = find_table(file, layout, context)
+        self.layout, self.context, self.sheet = layout, context, found.sheet
+        in_sheet = f", sheet {self.sheet.title!r}" * bool(self.sheet.title and "#" not in file.name)
+        self.source, self.name = f"{file}{in_sheet}", f"{file.name}{in_sheet}"
+        self.header_row, self.header = found.header
+        # Titles and footnotes.
+        self.asides = list(found.titles)
+        self.rows: list[int] = []
+        self.cells: list[list[Cell]] = []
+        # Columns that were used in another way than as a key.
+        self.spent: set[int] = set()
+        with located(self.source):
+            self._check_declared(found.headings)
+            names = [each for each in found.headings if each.key == layout.name_key]
+            others = [each for each in found.headings if each not in names or not context.names]
+            self.headings = chosen(others, layout, self.header_row, context.unit)
+            self._collect(self._after_units(found.body))
+            if context.names:
+                self._find_names(names)
+            if self.sheet.delimiter == ",":
+                self._check_widths()
+
+    def kind(self, key: str) -> Kind:
+        return self.layout.columns[key].kind
+
+    def title(self, position: int) -> str:
+        return shown_text(self.header[position]) if position < len(self.header) else ""
+
+    def place(self, position: int) -> str:
+        return f"cell {cell_name(self.header_row, position)}"
+
+    def at(self, position: int) -> list[Cell]:
+        return [cells[position] if position < len(cells) else "" for cells in self.cells]
+
+    def column(self, key: str) -> list[Cell]:
+        """The cells under a key, all empty if the table lacks it."""
+        heading = self.headings.get(key)
+        return self.at(heading.position) if heading else [""] * len(self.rows)
+
+    def others(self) -> dict[int, dict[int, Cell]]:
+        """The first filled cells of each column that is not read, by position and then by row."""
+        taken = self.spent | {heading.position for heading in self.headings.values()}
+        columns: dict[int, dict[int, Cell]] = {}
+        for number, cells in zip(self.rows, self.cells, strict=True):
+            for position, cell in enumerate(cells):
+                if position not in taken and cell != "":
+                    column = columns.setdefault(position, {})
+                    if len(column) < _SAMPLE:
+                        column[number] = cell
+        return dict(sorted(columns.items()))
+
+    def rename(self, key: str, new_key: str) -> None:
+        self.headings[new_key] = self.headings.pop(key)._replace(key=new_key)
+
+    def drop(self, numbers: Collection[int]) -> None:
+        kept = [at for at, number in enumerate(self.rows) if number not in numbers]
+        self.rows, self.cells = [self.rows[at] for at in kept], [self.cells[at] for at in kept]
+        self._check_rows()
+
+    def note(self, text: str) -> None:
+        self.context.notes.add(f"{self.name}: {text}")
+
+    def caution(self, text: str) -> None:
+        self.context.notes.caution(f"{self.name}: {text}")
+
+    def _check_declared(self, headings: list[Heading]) -> None:
+        for key, header in self.context.columns.items():
+            if header and all(heading.key != key for heading in headings):
+                hint = checks.suggestion(header, map(shown_text, self.header))
+                raise InputError(
+                    f"[columns] gives {key} = {header!r}, but row {self.header_row} has no such "
+                    f"header{hint}"
+                )
+
+    def _after_units(self, body: Iterator[Row]) -> Iterator[Row]:
+        """Take in a second header row that holds the units."""
+        first, base = list(islice(body, 1)), self.context.unit or HOURS
+        for _, cells in first:
+            units = {}
+            for key, heading in self.headings.items():
+                cell = cells[heading.position] if heading.position < len(cells) else ""
+                if cell in ("", "-", heading.text):
+                    continue
+                kind = self.kind(key)
+                if not isinstance(cell, str) or heading.unit or kind is Kind.TEXT:
+                    return chain(first, body)
+                known = factor_of(cell, kind, base) is not None or life_in(cell, kind, base)
+                if not known or (is_number(cell) and "/" not in cell):
+                    return chain(first, body)
+                units[key] = heading._replace(unit=cell)
+            if not any(self.context.name_of(shown_text(cell)) for cell in cells):
+                self.headings |= units
+                if units or "-" in cells:
+                    return body
+        return chain(first, body)
+
+    def _collect(self, body: Iterator[Row]) -> None:
+        for number, cells in body:
+            if cells == self.header:
+                continue
+            if str(cells[0]).startswith("# ") and not any(map(is_number, cells[1:])):
+                self.asides.append((number, cells))
+                continue
+            # A table at the limit may still have its totals and footnotes.
+            if len(self.rows) == self.layout.most_rows + MOST_TITLE_ROWS:
+                raise too_many(self.layout.what, self.layout.most_rows)
+            self.rows.append(number)
+            self.cells.append(cells)
+        self._check_rows()
+
+    def _check_rows(self) -> None:
+        if not self.rows:
+            raise InputError(
+                f"there are no {self.layout.what} under the header in row {self.header_row}"
+            )
+
+    def _find_names(self, headed: list[Heading]) -> None:
+        """The name column is the one that holds most of the study's names."""
+        key = self.layout.name_key
+        candidates = {heading.position: heading for heading in headed}
+        if key not in self.context.columns:
+            valued = {h.position for h in self.headings.values() if self.kind(h.key) not in WORDS}
+            for position in range(max(map(len, self.cells[:_SAMPLE]))):
+                if position not in valued and self.title(position).lower() != "units":
+                    candidates.setdefault(position, Heading(position, self.title(position), key))
+        held: Counter[int] = Counter()
+        for position in candidates if len(candidates) > 1 else ():
+            texts = {shown_text(c[position]) for c in self.cells[:_SAMPLE] if position < len(c)}
+            held[position] = len(set(map(self.context.name_of, texts)) - {None})
+        # The structure does not use the name of a component that lists its units.
+        grouped = "units" in self.headings
+        own = [each for each in headed if each.exact and (held[each.position] or grouped)]
+        best = max(
+            own or candidates.values(),
+            key=lambda each: (held[each.position], each.exact, each in headed, -each.weak),
+            default=None,
+        )
+        if best is None:
+            raise InputError(f"there is no column {key!r}. {self.layout.renaming}")
+        self.headings = {k: h for k, h in self.headings.items() if h.position != best.position}
+        self.headings[key] = best
+        if best not in headed or best.weak:
+            self.note(f"the names were read from the column {best.text!r}")
+
+    def _check_widths(self) -> None:
+        """A decimal comma that is not quoted moves the rest of its row to the right."""
+        width = 1 + max(position for position, cell in enumerate(self.header) if cell != "")
+        usual = max(min(map(len, self.cells)), len(self.header))
+        for number, cells in zip(self.rows, self.cells, strict=True):
+            if len(cells) > width and (
+                any(map(is_number, cells[width:]))
+                or (len(cells) > usual and _SPLIT_NUMBER.search(",".join(map(str, cells))))
+            ):
+                raise InputError(
+                    f"row {number} has more cells than the header. If a number or a name there "
+                    "holds a comma, put it in quotes, or separate the columns with semicolons"
+                )

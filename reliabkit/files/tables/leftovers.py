@@ -1,0 +1,59 @@
+"""The columns that were not read: each is named, and loudly if it would change the answer."""
+
+import re
+import warnings
+
+from reliabkit.common import checks
+from reliabkit.common.display import listed
+from reliabkit.common.errors import InputError
+from reliabkit.common.units import folded
+from reliabkit.files.tables.grid import Grid
+from reliabkit.files.tables.headers import resembled
+from reliabkit.files.tables.layout import squeezed
+from reliabkit.files.tables.sheet import column_name
+from reliabkit.files.tables.units import Kind
+from reliabkit.files.tables.values import is_number, rough_number, shown_text
+
+
+def report_leftovers(grid: Grid) -> None:
+    layout, ignored = grid.layout, []
+    for position, column in grid.others().items():
+        title = grid.title(position)
+        _check_spelling(grid, position, numeric=all(map(is_number, column.values())))
+        if title and layout.keeps_extras:
+            continue
+        advice = (text for words, text in layout.weighty.items() if re.search(words, folded(title)))
+        counts = any(rough_number(cell) not in (None, 1) for cell in column.values())
+        if counts and (remedy := next(advice, None)):
+            grid.caution(f"ignored the column {title!r}, which would change the answer: {remedy}")
+        else:
+            ignored.append(checks.shown(title) if title else f"{column_name(position)} (no header)")
+    if ignored:
+        warnings.warn(
+            f"{grid.source}: ignored the column{'s' * (len(ignored) > 1)} {listed(ignored, 20)}",
+            stacklevel=4,
+        )
+
+
+def _check_spelling(grid: Grid, position: int, *, numeric: bool) -> None:
+    title = grid.title(position)
+    # A header that is spelt right, and yet not read, was left out on purpose.
+    if not numeric or squeezed(title) in grid.layout.spellings:
+        return
+    meant = resembled(title, grid.layout, grid.headings)
+    if meant and grid.kind(meant) is not Kind.TEXT and meant not in grid.context.columns:
+        raise InputError(
+            f"{grid.place(position)}: unknown column {title!r}; did you mean {meant!r}? If not, "
+            "give it a name less like that one"
+        )
+
+
+def extras_as_text(grid: Grid) -> dict[str, list[str | None]]:
+    """The other columns that have a header, under names that no key has."""
+    columns: dict[str, list[str | None]] = {}
+    for position in grid.others():
+        if title := grid.title(position):
+            taken = folded(title) in grid.headings or title in columns
+            name = f"{title} ({column_name(position)})" if taken else title
+            columns[name] = [shown_text(cell) or None for cell in grid.at(position)]
+    return columns

@@ -1,0 +1,135 @@
+"""The results that a study has taken, so that none is taken twice in silence.
+
+A record is a tuple of readings, one for each article or for each group of articles alike. The
+`place` of each names the sheet that brought it.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import count
+from typing import NamedTuple
+
+from reliabkit.common.display import counted, listed
+from reliabkit.common.notes import Notes
+from reliabkit.model.readings import Reading
+from reliabkit.model.serials import article_of, label
+
+Record = tuple[Reading, ...]
+# Articles by their component, time and outcome.
+Tally = Counter[tuple[str, float | None, bool]]
+# Fewer articles than this may well follow as many others with longer times by chance.
+_FEWEST_FOLLOWED = 3
+
+
+class Intake(NamedTuple):
+    """`changes` are to be counted. One with a count of -1 takes back an earlier reading."""
+
+    changes: list[Reading]
+    record: Record
+
+
+def take(record: Record, readings: Sequence[Reading], source: str, notes: Notes) -> Intake:
+    """What these readings, one an article, add to the record."""
+    held = {article_of(each): each for each in record if each.serial}
+    fresh, added, replaced, stale, disputed = [], [], [], 0, []
+    for new in readings:
+        old = held.get(article_of(new)) if new.serial else None
+        if old is None:
+            fresh.append(new)
+            added.append(new)
+            continue
+        before, now = old.hours or 0, new.hours or 0
+        if (new.failed and now < before) or (not old.failed and (new.failed or now > before)):
+            added.append(new)
+            replaced.append(old)
+        else:
+            stale += 1
+        if (new.failed and now < before) or (old.failed and now > before):
+            disputed.append(label(new))
+    _tell(len(replaced), stale, disputed, notes, any_new=bool(added))
+    _check_repeats(record, fresh, notes)
+    places = {each.place for each in record}
+    names = (source if number == 1 else f"{source} ({number})" for number in count(1))
+    place, gone = next(name for name in names if name not in places), set(replaced)
+    kept = [each for each in record if each not in gone]
+    # Without their serials, or the two readings of an article would be merged again.
+    changes = [each._replace(serial=None) if each.serial else each for each in added]
+    changes += [each._replace(serial=None, count=-1) for each in replaced]
+    return Intake(changes, (*kept, *_grouped(added, place)))
+
+
+def _tell(followed: int, stale: int, disputed: list[str], notes: Notes, *, any_new: bool) -> None:
+    if not any_new:
+        notes.caution(
+            "The study holds these results already, by their serials: they were not counted again"
+        )
+    elif stale or followed:
+        notes.add(
+            f"The study held {stale + followed:,} of these articles already, by their serials. "
+            f"Only what is new was counted: {counted(followed, 'later reading')}"
+        )
+    if disputed:
+        notes.caution(
+            f"These results contradict the study's record of {listed(disputed)}, and the earliest "
+            "failure was counted. If these are other articles, give them other serials"
+        )
+
+
+def _grouped(readings: Iterable[Reading], place: str) -> list[Reading]:
+    counts: Counter[Reading] = Counter()
+    for each in readings:
+        counts[each._replace(count=1, place=place)] += each.count
+    return [each._replace(count=number) for each, number in counts.items()]
+
+
+def _tally(readings: Iterable[Reading]) -> Tally:
+    tally: Tally = Counter()
+    for each in readings:
+        tally[each.component, each.hours, each.failed] += each.count
+    return tally
+
+
+def _check_repeats(record: Record, fresh: list[Reading], notes: Notes) -> None:
+    """Without serials on both sides, only a likeness can show that results came before."""
+    unnamed = any(not each.serial for each in fresh)
+    sheets: dict[str, list[Reading]] = {}
+    for each in record:
+        if unnamed or not each.serial:
+            sheets.setdefault(each.place, []).append(each)
+    if not sheets or not fresh:
+        return
+    new, olds = _tally(fresh), {place: _tally(each) for place, each in sheets.items()}
+    whole = _tally(each for sheet in sheets.values() for each in sheet)
+    if new <= whole:
+        likeness, alike = "these results", [place for place, old in olds.items() if old & new]
+    else:
+        likeness = "some of these results, or earlier readings of the same articles,"
+        alike = [place for place, old in olds.items() if _goes_on(old, new)]
+    if alike:
+        notes.caution(
+            f"The study holds {likeness} already, from {listed(alike)}. With no serials to tell, "
+            "they were counted again, as new articles. If they are the same, the verdict is "
+            "wrong: apply the latest sheet to the first study, or give each article a serial"
+        )
+
+
+def _goes_on(old: Tally, new: Tally) -> bool:
+    """Whether `new` looks like a later state of the cumulative sheet `old`."""
+    if old <= new or any(hours and failed for _, hours, failed in old & new):
+        return True
+    # A failure at a given time would have come again as it was.
+    if old.total() < _FEWEST_FOLLOWED or any(hours is None or failed for _, hours, failed in old):
+        return False
+    (before, shortest), (after, later) = _extent(old), _extent(new)
+    return all(after[name] == before[name] and later[name] >= shortest[name] for name in before)
+
+
+def _extent(tally: Tally) -> tuple[Counter[str], dict[str, float]]:
+    """Each component's number of articles, and their shortest time."""
+    articles: Counter[str] = Counter()
+    shortest: dict[str, float] = {}
+    for (name, hours, _), number in tally.items():
+        articles[name] += number
+        shortest[name] = min(shortest.get(name, math.inf), hours or 0)
+    return articles, shortest
