@@ -5,9 +5,13 @@ import os
 from reliabkit.common.errors import InputError
 
 DEFAULT_NODE_LIMIT = 2**24
-_MOST = 2**30 - 1  # an edge is a node's number and a sign, in 31 bits
+MOST_NODES = 2**30 - 1  # an edge is a node's number and a sign, in 31 bits
 _BYTES_A_NODE = 70
 _VARIABLE = "RELIABKIT_NODE_LIMIT"
+
+
+class TooLargeError(InputError):
+    """The work would pass the node limit."""
 
 
 def chosen_limit(limit: int | None) -> int:
@@ -16,15 +20,15 @@ def chosen_limit(limit: int | None) -> int:
     if limit is None:
         name, given = _VARIABLE, os.environ.get(_VARIABLE) or str(DEFAULT_NODE_LIMIT)
     try:
-        if 1 <= float(given) <= _MOST and float(given).is_integer():
+        if 1 <= float(given) <= MOST_NODES and float(given).is_integer():
             return int(float(given))
     except ValueError:
         pass
-    raise InputError(f"{name} must be a whole number from 1 to {_MOST:,}, not {given!r}")
+    raise InputError(f"{name} must be a whole number from 1 to {MOST_NODES:,}, not {given!r}")
 
 
-def past_limit(limit: int, what: str = "the decision diagram") -> InputError:
-    return InputError(
+def past_limit(limit: int, what: str = "the decision diagram") -> TooLargeError:
+    return TooLargeError(
         f"{what} needs more than {limit:,} nodes. Simplify the model, or raise the limit with "
         f"the environment variable {_VARIABLE} (allow about {_BYTES_A_NODE} bytes of memory a node)"
     )
@@ -33,7 +37,7 @@ def past_limit(limit: int, what: str = "the decision diagram") -> InputError:
 def check_bytes(size: int, limit: int, what: str) -> None:
     """Work that is not counted in nodes may take the memory that `limit` nodes would."""
     if size > _BYTES_A_NODE * limit:
-        raise InputError(
+        raise TooLargeError(
             f"{what} needs about {size / 2**20:,.0f} MB, more than the limit of {limit:,} nodes "
             f"allows. Raise it with the environment variable {_VARIABLE}"
         )

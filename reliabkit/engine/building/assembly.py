@@ -9,7 +9,7 @@ from reliabkit.engine.building.program import Shape
 from reliabkit.engine.building.race import build
 from reliabkit.engine.limit import past_limit
 from reliabkit.engine.rewriting.circuit import FALSE, TRUE, Circuit, Vote
-from reliabkit.engine.rewriting.modules import modules
+from reliabkit.engine.rewriting.modules import Module, modules
 from reliabkit.engine.table import FIRST_VARIABLE, Table
 
 Placed = dict[int, tuple[Piece, list[int]]]  # a module's diagram, and the item each level tests
@@ -21,21 +21,12 @@ def table_of(circuit: Circuit, limit: int) -> Table:
     # A module may turn out to be a constant, or the opposite of its diagram.
     literals: dict[int, int] = {}
     nodes = 0
-    for item, leaves, gates in modules(circuit) if circuit.root >> 1 in circuit.gates else ():
-        local = {each: 2 * number for number, each in enumerate(chain(leaves, gates), start=1)}
-        for leaf in leaves:
-            literal = literals.get(leaf, 2 * leaf)
-            local[leaf] = local[leaf] ^ (literal & 1) if literal > TRUE else literal
-        renumbered = [
-            Vote(k, tuple([local[each >> 1] ^ (each & 1) for each in inputs]), edges)
-            for k, inputs, edges in gates.values()
-        ]
-        shape = Shape(len(leaves), tuple(renumbered))
+    for module in modules(circuit):
+        item, leaves, _ = module
+        shape = shape_of(module, literals)
         piece = built.get(shape)
         if piece is None:
-            plain = len(gates) == 1 and renumbered[0].is_and
-            piece = _chain(renumbered[0].inputs) if plain else build(shape, limit)
-            built[shape] = piece
+            piece = built[shape] = exact_piece(shape, limit)
         nodes += piece.high.size
         if nodes > limit:
             raise past_limit(limit)
@@ -50,7 +41,25 @@ def table_of(circuit: Circuit, limit: int) -> Table:
     return joined(circuit.variables, _in_use(placed))
 
 
-def _chain(inputs: tuple[int, ...]) -> Piece:
+def shape_of(module: Module, literals: dict[int, int]) -> Shape:
+    """`literals` has the leaves that turned out to be constants, or their diagrams' opposites."""
+    _, leaves, gates = module
+    local = {each: 2 * number for number, each in enumerate(chain(leaves, gates), start=1)}
+    for leaf in leaves:
+        literal = literals.get(leaf, 2 * leaf)
+        local[leaf] = local[leaf] ^ (literal & 1) if literal > TRUE else literal
+    renumbered = [
+        Vote(k, tuple([local[each >> 1] ^ (each & 1) for each in inputs]), edges)
+        for k, inputs, edges in gates.values()
+    ]
+    return Shape(len(leaves), tuple(renumbered))
+
+
+def exact_piece(shape: Shape, limit: int) -> Piece:
+    return chained(shape.gates[0].inputs) if shape.is_and else build(shape, limit)
+
+
+def chained(inputs: tuple[int, ...]) -> Piece:
     """An AND of independent inputs needs no search: one node for each."""
     kept = [each for each in reversed(inputs) if each != TRUE]
     if FALSE in kept or not kept:

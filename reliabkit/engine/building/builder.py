@@ -4,6 +4,7 @@ An edge is twice a node's number, plus one if it is negated. Node 0 is false, an
 never negated. A node comes after its children, so one backward sweep finds what is still in use.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -33,9 +34,7 @@ class Builder:
         variables, steps = len(program.order), len(program.steps)
         self._registers = np.zeros(1 + variables + steps, np.int32)
         self._registers[: variables + 1] = 2 * np.arange(variables + 1)
-        self._last_use = np.zeros(self._registers.size, np.int32)
-        np.maximum.at(self._last_use, program.steps >> 1, np.arange(steps, dtype=np.int32)[:, None])
-        self._last_use[program.result >> 1] = steps
+        self._last_use = program.last_uses(variables + 1)
         self._stack = np.zeros((variables + 2, 8), np.int32)
         self._state = np.array([0, variables + 1, 0, 0])
         self._nodes = np.zeros((variables + 1, 4), np.int32)
@@ -75,7 +74,7 @@ class Builder:
         used[self._registers[live] >> 1] = 1
         held = self._stack[: depth + 1, :5]
         used[held[held > 0] >> 1] = 1
-        count = self._state[COUNT] = _compact(self._nodes, used)
+        count = self._state[COUNT] = compact(self._nodes, used)
         self._registers[live] = 2 * used[self._registers[live] >> 1] + (self._registers[live] & 1)
         held[:] = np.where(held > 0, 2 * used[held >> 1] + (held & 1), held)
         self._stack[:, 6] = 2**30  # the frames' node counts no longer mean anything
@@ -100,18 +99,23 @@ class Builder:
         del self._buckets, self._cache
         result = self.program.result
         root = int(self._registers[result >> 1]) ^ (result & 1)
-        reached = np.zeros((root | 1) + 1, np.bool_)
-        reached[root & ~1] = True
-        _reach(self._nodes, reached)
-        edges = (np.flatnonzero(reached[2:]) + 2).astype(np.int32)
-        levels = self._nodes[edges >> 1, LEVEL]
-        sizes = np.bincount(levels)
-        edges = edges[np.argsort(levels.astype(np.min_scalar_type(sizes.size)), kind="stable")]
-        number = np.empty(reached.size, np.int32)
-        number[:2], number[edges] = (0, 1), np.arange(2, edges.size + 2, dtype=np.int32)
-        high, low = (number[self._nodes[edges >> 1, side] ^ (edges & 1)] for side in (HIGH, LOW))
-        leaves = [self.program.order[level - 1] for level in np.flatnonzero(sizes).tolist()]
-        return Piece(leaves, sizes[sizes > 0].tolist(), high, low, root & 1)
+        return piece_of(self._nodes, root, self.program.order)
+
+
+def piece_of(nodes: Words, root: int, order: Sequence[int]) -> Piece:
+    """The diagram below the edge `root`."""
+    reached = np.zeros((root | 1) + 1, np.bool_)
+    reached[root & ~1] = True
+    _reach(nodes, reached)
+    edges = (np.flatnonzero(reached[2:]) + 2).astype(np.int32)
+    levels = nodes[edges >> 1, LEVEL]
+    sizes = np.bincount(levels)
+    edges = edges[np.argsort(levels.astype(np.min_scalar_type(sizes.size)), kind="stable")]
+    number = np.empty(reached.size, np.int32)
+    number[:2], number[edges] = (0, 1), np.arange(2, edges.size + 2, dtype=np.int32)
+    high, low = (number[nodes[edges >> 1, side] ^ (edges & 1)] for side in (HIGH, LOW))
+    leaves = [order[level - 1] for level in np.flatnonzero(sizes).tolist()]
+    return Piece(leaves, sizes[sizes > 0].tolist(), high, low, root & 1)
 
 
 @kernel
@@ -202,7 +206,7 @@ def _run(
 
 
 @kernel
-def _compact(nodes: Words, used: NDArray[np.int32]) -> int:
+def compact(nodes: Words, used: NDArray[np.int32]) -> int:
     """Keep the marked nodes and all below them; leave each one's new number in `used`."""
     for node in range(len(used) - 1, 0, -1):
         if used[node]:

@@ -16,30 +16,42 @@ States = NDArray[np.int16]
 
 
 def transitions(edges: Edges) -> Iterator[tuple[Ints, Ints]]:
-    """For each edge, where each state leads if the edge is cut, and if it holds.
+    search = Search(edges)
+    return (search.step() for _ in edges)
 
-    FALSE is joined, TRUE is apart for good, and 2 + i is state i of the next edge.
-    """
-    last = {node: step for step, ends in enumerate(edges) for node in ends}
-    frontier = [0, 1]
-    states: States = np.array([[0, 1]], np.int16)
-    for step, ends in enumerate(edges):
+
+class Search:
+    """`states` has a row for each state. A caller may drop some between steps."""
+
+    def __init__(self, edges: Edges) -> None:
+        self.states: States = np.array([[0, 1]], np.int16)
+        self._edges = enumerate(edges)
+        self._last = {node: step for step, ends in enumerate(edges) for node in ends}
+        self._frontier = [0, 1]
+
+    def step(self) -> tuple[Ints, Ints]:
+        """Where each state leads if the next edge is cut, and if it holds.
+
+        FALSE is joined, TRUE is apart for good, and 2 + i is the new state i.
+        """
+        step, ends = next(self._edges)
+        states, frontier = self.states, self._frontier
         for node in ends:
             if node not in frontier:
                 states = np.insert(states, len(frontier), len(frontier), axis=1)
                 frontier.append(node)
         a, b = (states[:, [frontier.index(node)]] for node in ends)
         both = np.vstack([states, np.where(states == np.maximum(a, b), np.minimum(a, b), states)])
-        active = [i for i, node in enumerate(frontier) if last[node] > step]
+        active = [i for i, node in enumerate(frontier) if self._last[node] > step]
         joined = both[:, 1] == 0
         undecided = ~joined & (both[:, active] == 0).any(axis=1)
         undecided &= (both[:, active] == 1).any(axis=1)
         kept = sorted({0, 1, *active})
-        frontier = [frontier[i] for i in kept]
-        states, index = _distinct(both[undecided][:, kept], both.shape[1])
+        self._frontier = [frontier[i] for i in kept]
+        self.states, index = _distinct(both[undecided][:, kept], both.shape[1])
         following = np.where(joined, FALSE, TRUE)
         following[undecided] = index + 2
-        yield following[: len(a)], following[len(a) :]
+        return following[: len(a)], following[len(a) :]
 
 
 def _distinct(states: States, labels: int) -> tuple[States, Ints]:

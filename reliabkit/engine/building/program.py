@@ -20,6 +20,10 @@ class Shape(NamedTuple):
     leaves: int
     gates: tuple[Vote, ...]
 
+    @property
+    def is_and(self) -> bool:
+        return len(self.gates) == 1 and self.gates[0].is_and
+
 
 class Program(NamedTuple):
     """Register 0 is false, register i is the variable of level i, and each step fills the next."""
@@ -28,9 +32,20 @@ class Program(NamedTuple):
     steps: Words  # two literals of registers for each
     result: int
 
+    def last_uses(self, first: int) -> Words:
+        """The last step to read each register, if the steps fill them from `first`."""
+        steps = len(self.steps)
+        last = np.zeros(first + steps, np.int32)
+        np.maximum.at(last, self.steps >> 1, np.arange(steps, dtype=np.int32)[:, None])
+        last[self.result >> 1] = steps
+        return last
+
 
 def program_of(shape: Shape, order: Sequence[int], limit: int) -> Program:
-    writer = Writer(shape.leaves + 1, limit)
+    return written(shape, order, Writer(shape.leaves + 1, limit))
+
+
+def written(shape: Shape, order: Sequence[int], writer: "Writer") -> Program:
     top = [0] * (shape.leaves + 1)  # the highest level that each item depends on
     for level, leaf in enumerate(order, start=1):
         top[leaf] = level
@@ -58,7 +73,7 @@ class Writer:
 
     def steps(self) -> Words:
         self._flush()
-        return np.concatenate(self._blocks)
+        return np.concatenate([np.zeros((0, 2), np.int32), *self._blocks])
 
     def all_of(self, inputs: list[int]) -> int:
         result = inputs[0]
@@ -83,10 +98,17 @@ class Writer:
             states += layer[0].size
             self._reserve(3 * states)
             layers.append(layer)
-        below = np.array([FALSE, TRUE])
-        for each, (cut, held) in zip(reversed(inputs), reversed(layers), strict=True):
-            below = np.append(below[:2], self._choice(each, below[cut], below[held]))
-        return int(below[2])
+        return self.layered(inputs, layers, [FALSE, TRUE])
+
+    def layered(self, inputs: list[int], layers: list[tuple[Ints, Ints]], ends: list[int]) -> int:
+        """A layer says where each state leads if its input is true, and if it is false.
+
+        It numbers the literals `ends` first, and then the states of the next layer.
+        """
+        below = np.array(ends)
+        for each, (high, low) in zip(reversed(inputs), reversed(layers), strict=True):
+            below = np.append(ends, self._choice(each, below[high], below[low]))
+        return int(below[len(ends)])
 
     def either(self, condition: int, high: Ints, low: Ints) -> Ints:
         """(condition and high) or low, element by element."""

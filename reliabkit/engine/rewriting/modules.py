@@ -20,7 +20,9 @@ class Module(NamedTuple):
 
 
 def modules(circuit: Circuit) -> Iterator[Module]:
-    """Each module after those inside it. The root must be a gate."""
+    """Each module after those inside it."""
+    if circuit.root >> 1 not in circuit.gates:
+        return
     gates, heads = _regrouped(circuit)
     for head in heads:
         leaves: dict[int, None] = {}

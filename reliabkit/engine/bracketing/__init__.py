@@ -1,0 +1,1 @@
+"""Bounds on a function whose exact diagram is too large."""
