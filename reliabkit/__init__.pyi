@@ -1,5 +1,6 @@
 from . import demonstration, design, plot, symbolic
 from .analysis.assessment import Assessment, assess
+from .analysis.bracket import Bracket, bracket
 from .analysis.cutsets import CutSets, cutsets
 from .analysis.measures import importance, importance_over_time
 from .analysis.sampling import sample_reliability
@@ -27,6 +28,7 @@ __version__: str
 __all__ = [
     "ApproximationWarning",
     "Assessment",
+    "Bracket",
     "Component",
     "CutSets",
     "InputError",
@@ -37,6 +39,7 @@ __all__ = [
     "Update",
     "Validation",
     "assess",
+    "bracket",
     "cutsets",
     "demonstration",
     "design",

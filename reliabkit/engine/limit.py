@@ -8,6 +8,10 @@ DEFAULT_NODE_LIMIT = 2**24
 MOST_NODES = 2**30 - 1  # an edge is a node's number and a sign, in 31 bits
 _BYTES_A_NODE = 70
 _VARIABLE = "RELIABKIT_NODE_LIMIT"
+HOW_TO_RAISE = (
+    f"raise the limit with the environment variable {_VARIABLE} "
+    f"(allow about {_BYTES_A_NODE} bytes of memory a node)"
+)
 
 
 class TooLargeError(InputError):
@@ -27,11 +31,14 @@ def chosen_limit(limit: int | None) -> int:
     raise InputError(f"{name} must be a whole number from 1 to {MOST_NODES:,}, not {given!r}")
 
 
-def past_limit(limit: int, what: str = "the decision diagram") -> TooLargeError:
-    return TooLargeError(
-        f"{what} needs more than {limit:,} nodes. Simplify the model, or raise the limit with "
-        f"the environment variable {_VARIABLE} (allow about {_BYTES_A_NODE} bytes of memory a node)"
+def past_limit(limit: int, what: str | None = None) -> TooLargeError:
+    """`what` is the work that was stopped, if that was not the diagram itself."""
+    message = (
+        f"{what or 'the decision diagram'} needs more than {limit:,} nodes. Simplify the model, "
+        f"or {HOW_TO_RAISE}"
     )
+    instead = ". `assess` and `rk.bracket` need no exact diagram: they give guaranteed bounds"
+    return TooLargeError(message if what else message + instead)
 
 
 def check_bytes(size: int, limit: int, what: str) -> None:

@@ -24,7 +24,6 @@ _MINOR_SHARE = 0.1
 
 class Tightened(NamedTuple):
     enclosure: Enclosure
-    exact: bool  # nothing was left out
     short: bool  # the node limit stopped it before the tolerance
 
 
@@ -40,12 +39,12 @@ def enclose(
             enclosure = Enclosure(graph.variables, parts)
             least, most, *_ = enclosure.bounds(q, p)
             if most <= least * (1 + tolerance):
-                return Tightened(enclosure, exact=not hard, short=False)
+                return Tightened(enclosure, short=False)
             chances, slopes = enclosure.survey(q, p)
             chosen = _worth_refining(rounds, slopes)
             if not chosen:
                 short = any(each.undecided for each in rounds.values())
-                return Tightened(enclosure, exact=not hard, short=short)
+                return Tightened(enclosure, short=short)
             for item in chosen:
                 leaves = parts[item].leaves
                 rows = [chances[i] if i in chances else (p[i - 1], q[i - 1]) for i in leaves]

@@ -58,13 +58,14 @@ class PruningWriter(Writer):
 
     def _followed(self, search: Search | Tally, inputs: list[int]) -> int:
         most, _ = ceilings(self.steps(), self._leaves)
-        layers, reach = [], np.ones(1)
+        layers = []
+        reach: Floats = np.ones(1)
         for each in inputs:
             high, low = search.step()
             weights = np.outer(most[[each, each ^ 1]], reach).ravel() / (
                 most[each] + most[each ^ 1]
             )
-            reach = np.bincount(np.append(high, low), weights, minlength=2)[2:]
+            reach = np.bincount(np.append(high, low), weights, minlength=2)[2:].astype(float)
             kept = self._worth_following(reach)
             number = np.append([FALSE, TRUE], np.full(reach.size, _UNDECIDED))
             number[kept + 2] = _UNDECIDED + 1 + np.arange(kept.size)
