@@ -153,8 +153,8 @@ def distribution(
         ax.axvline(place, 0, top, color=INK, linestyle="--", linewidth=1, label=label)
     what = words("Unreliability", "Défiabilité") if rare else words("Reliability", "Fiabilité")
     # In French a comma would be read as the decimal mark.
-    hours = format_number(first.time)
-    over = words(f" over {hours} h", f" à {hours.replace(',', ' ')} h") if first.time else ""
+    time_text = f"{format_number(first.time or 0)} {plain(study.unit)}"
+    over = words(f" over {time_text}", f" à {time_text.replace(',', ' ')}") if first.time else ""
     per = words(" (per decade)", " (par décade)") if rare else ""
     ax.set(xlabel=what + over, ylabel=words("Probability density", "Densité de probabilité") + per)
     if rare:
