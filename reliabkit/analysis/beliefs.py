@@ -16,7 +16,7 @@ from reliabkit.analysis.posteriors import chance_moments, rate_moments
 from reliabkit.common.arrays import Bools, Floats, Ints
 from reliabkit.model.component import Component, laws_of, prior_of
 from reliabkit.model.laws import Wear, survival
-from reliabkit.model.priors import Gamma, Known, Uncertain
+from reliabkit.model.priors import Gamma, Known, Rows, Uncertain
 
 
 class Evidence(NamedTuple):
@@ -65,6 +65,7 @@ class Beliefs:
         self.rate_variance = np.array([prior.variance for prior in self.priors], float)
         self.uncertain = np.flatnonzero([not isinstance(p, Known) for p in self.priors])
         self.shared = self.uncertain[self.unit_count[self.uncertain] > 1]
+        self.tabulated = np.flatnonzero([isinstance(p, Rows) for p in self.priors])
         self.is_gamma = np.array([isinstance(p, Gamma) for p in self.priors], bool)
         shapes = [(p.alpha, p.beta) if isinstance(p, Gamma) else (1, 1) for p in self.priors]
         self.alpha, self.beta = np.array(shapes, float).reshape(-1, 2).T

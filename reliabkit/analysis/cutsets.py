@@ -15,7 +15,7 @@ from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, counted, format_probability, frame, listed
 from reliabkit.common.errors import InputError
 from reliabkit.engine.sets.cutsets import minimal_sets
-from reliabkit.model.study import Study
+from reliabkit.model.study import Study, unknown_units
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +33,8 @@ class CutSets(Result):
 
     `count` and `by_order` are exact, up to `max_order`, however few are listed. `sets` holds
     units' names, most probable first. `probabilities` are those of all a cut set's units having
-    failed, or of all a path set's working; they are None where the study has rates and no time.
+    failed, or of all a path set's working; they are None where the study has rates and no time,
+    or an event with no probability.
     """
 
     count: int
@@ -128,6 +129,8 @@ def cutsets(
     top = None if top is None else checks.whole("top", top)
     untimed = time is None and isinstance(study, Study) and _needs_time(study)
     system = system_of(study, 0.0 if untimed else time)
+    unknown = unknown_units(study)
+    unweighted = untimed or bool(unknown)
     family = minimal_sets(system.diagram, paths=paths)
     count, by_order, notes = family.count(max_order), {}, []
     try:
@@ -144,11 +147,15 @@ def cutsets(
     wanted = 0 if count_only or top is None else min(top, count)
     if wanted * max([10, min(by_order, default=family.largest_order)]) > _MOST_NAMES:
         raise InputError(f"top = {top:,} is too many sets to hold; lower top or max_order")
-    weights = system.prior.working if paths else system.prior.failed
-    if untimed:
+    if unweighted:
         weights = np.full(len(system.units), 0.5)
+        lacking = (
+            f"No probability is given for {listed(unknown)}" if unknown else "No time is given"
+        )
         if wanted:
-            notes.append("No time is given, so the smallest sets come first, with no probability.")
+            notes.append(f"{lacking}, so the smallest sets come first, with no probability.")
+    else:
+        weights = system.prior.working if paths else system.prior.failed
     found = family.most_probable(weights, wanted, max_order) if wanted else []
     values = weights.tolist()
     ranked = sorted((-math.prod(sorted(values[i] for i in s)), len(s), s) for s in found)
@@ -156,11 +163,11 @@ def cutsets(
         count=count,
         by_order=by_order,
         sets=tuple(tuple(system.units[i] for i in members) for _, _, members in ranked),
-        probabilities=None if untimed else tuple(-float(chance) for chance, _, _ in ranked),
+        probabilities=None if unweighted else tuple(-float(chance) for chance, _, _ in ranked),
         paths=bool(paths),
         max_order=max_order,
         coherent=system.diagram.coherent,
-        time=None if untimed else system.time,
+        time=None if unweighted else system.time,
         notes=tuple(notes),
     )
 

@@ -24,7 +24,7 @@ from reliabkit.common.arrays import Floats, Seed
 from reliabkit.common.errors import InputError
 from reliabkit.common.progress import progress
 from reliabkit.common.randomness import seed_from
-from reliabkit.model.study import Study
+from reliabkit.model.study import Study, unknown_units
 
 _APPROXIMATE = ("fussell_vesely_product", "fussell_vesely_sum")
 _STRUCTURAL = ("structural_birnbaum", "structural_barlow_proschan", "butler")
@@ -61,9 +61,14 @@ def importance(
 
     Sampled measures have a `<measure>_se` column, and `attrs["exact"]` is then false.
     `attrs["unreliability"]` is the system's, at each unit's mean failure probability.
+
+    A fault tree without probabilities has the three structural measures only, and by default. Its
+    unreliability is None.
     """
     system = system_of(study, time)
     default = CLASSICAL_MEASURES + (UNCERTAINTY_MEASURES if system.beliefs.uncertain.size else ())
+    if unknown_units(study):
+        default = _STRUCTURAL if system.diagram.coherent else _STRUCTURAL[:2]
     request = _Request(_chosen(measures, default, reachable, since), reachable, since, rng)
     unreliability, columns = request.measured(system)
     table = ImportanceTable(columns, index=pd.Index(system.units, name="component", dtype=str))
@@ -148,7 +153,7 @@ class _Request:
     notes: dict[str, None] = field(default_factory=dict)
     _structural: dict[str, Floats] = field(default_factory=dict)
 
-    def measured(self, system: System) -> tuple[float, dict[str, Floats]]:
+    def measured(self, system: System) -> tuple[float | None, dict[str, Floats]]:
         """The unreliability, and the columns in the order asked for."""
         names = self.names
         undefined = [name for name in names if name in _COHERENT_ONLY]
@@ -157,23 +162,29 @@ class _Request:
                 f"{undefined[0]} is undefined on this tree, which is not coherent: a failure can "
                 f"restore the system. These are defined: {', '.join(CLASSICAL_MEASURES)}"
             )
+        if (unknown := unknown_units(system.study)) and set(names) <= set(_STRUCTURAL):
+            self._note(f"No probability is given for {display.listed(unknown)}.")
+            return None, self._of_structure(system)
         total, columns = classical_measures(system, names)
+        columns |= self._of_structure(system)
         if self.reachable is not None:
             gain = credible_improvement(system, columns["birnbaum"], self.reachable)
             columns["credible_improvement"] = gain
         for name in names:
             if name.startswith("fussell_vesely"):
                 columns[name] = _fussell_vesely(system, name, total)
-            elif name in _STRUCTURAL:
-                if name not in self._structural:
-                    self._structural[name] = _structural(system, name)
-                columns[name] = self._structural[name]
         if "barlow_proschan" in names:
             columns["barlow_proschan"] = self._barlow_proschan(system)
         if wanted := [name for name in names if name in UNCERTAINTY_MEASURES]:
             columns |= self._uncertainty(system, wanted)
         self._remark(total, columns)
         return total, {c: columns[c] for n in names for c in (n, f"{n}_se") if c in columns}
+
+    def _of_structure(self, system: System) -> dict[str, Floats]:
+        for name in self.names:
+            if name in _STRUCTURAL and name not in self._structural:
+                self._structural[name] = _structural(system, name)
+        return self._structural
 
     def _barlow_proschan(self, system: System) -> Floats:
         since = checks.non_negative("since", 0 if self.since is None else self.since)
@@ -233,7 +244,11 @@ def _structural(system: System, name: str) -> Floats:
     return system.diagram.gradient(half, half)[2]
 
 
-def _summary(system: System, columns: dict[str, Floats], unreliability: float) -> str:
+def _summary(system: System, columns: dict[str, Floats], unreliability: float | None) -> str:
+    if unreliability is None:
+        name, values = next(iter(columns.items()))
+        unit = system.units[int(values.argmin() if name == "butler" else abs(values).argmax())]
+        return f"By its place in the structure alone, no unit matters more than {unit} ({name})."
     chance = display.format_probability(unreliability)
     if len(system.beliefs.shared):
         sentences = [

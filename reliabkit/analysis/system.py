@@ -73,12 +73,15 @@ class System:
         """Whether `moments` is exact: no uncertain rate is shared, and the pairs fit."""
         if not self.beliefs.uncertain.size:
             return True
-        return not self.beliefs.shared.size and self.diagram.pairs() is not None
+        sampled = self.beliefs.shared.size or self.beliefs.tabulated.size
+        return not sampled and self.diagram.pairs() is not None
 
     @property
     def why_inexact(self) -> str:
         if self.beliefs.shared.size:
             return "some units share an uncertain rate"
+        if self.beliefs.tabulated.size:
+            return "some events rest on a table of draws of their deviates"
         return "the diagram is too large for an exact variance"
 
     @property
@@ -120,7 +123,8 @@ class System:
         units = self.unit_moments(evidence)
         apart = self._independent(units, most_pairs)
         total = np.array(apart)
-        for component in self.beliefs.shared:
+        # A few nodes say nothing of a table of draws.
+        for component in np.setdiff1d(self.beliefs.shared, self.beliefs.tabulated):
             total += np.array(self._sharing(component, evidence, units, most_pairs)) - apart
         return Moments(*np.clip(total, 0, 1))
 

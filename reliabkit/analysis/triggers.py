@@ -17,6 +17,7 @@ from reliabkit.analysis.system import System
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError
 from reliabkit.common.progress import progress
+from reliabkit.common.rounding import ROUNDING
 from reliabkit.engine.diagram import Diagram
 from reliabkit.model.formula import Formula
 from reliabkit.model.laws import Law
@@ -30,7 +31,8 @@ _SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
 _SLOPES = chebyshev.chebval(_NODES, chebyshev.chebder(_SERIES))
 _WEIGHTS = chebyshev.chebval(1.0, chebyshev.chebint(_SERIES, lbnd=-1))
 _TOLERANCE = 1e-9
-_ROUNDING = 1e-12
+_NOISE = 1e-12
+_MARGIN = 4 * ROUNDING
 _MOST_TESTS = 10_000
 _MOST_SPLITS = 5_000
 
@@ -80,7 +82,7 @@ def triggers(system: System, since: float) -> Floats:
 
     # A test makes q jump, so each span stops just short of the tests at its ends.
     edges = [since, *_test_times(laws, since, system.time), system.time]
-    spans = [(a * (1 + 1e-14), b * (1 - 1e-14)) for a, b in itertools.pairwise(edges)]
+    spans = [(a * (1 + _MARGIN), b * (1 - _MARGIN)) for a, b in itertools.pairwise(edges)]
     spans = [(start, end) for start, end in spans if start < end]
     if not spans:
         return np.zeros(len(laws))
@@ -167,5 +169,5 @@ def _panel(diagram: Diagram, course: Course, half_width: float) -> tuple[Floats,
     for unit, intensity in intensities.items():
         flow[unit] = birnbaum[unit] * intensity * half_width
     tail = np.abs(flow @ _SERIES[-2:].T).sum()
-    noise = _ROUNDING * (np.abs(birnbaum * smaller).max(axis=1).sum() + min(down[0], up[0]))
+    noise = _NOISE * (np.abs(birnbaum * smaller).max(axis=1).sum() + min(down[0], up[0]))
     return flow @ _WEIGHTS, max(missed + tail - noise, 0.0)

@@ -14,6 +14,7 @@ from reliabkit.common import checks
 from reliabkit.common.arrays import Floats, unwrapped
 from reliabkit.common.display import Result, Table, counted, format_number, format_percent
 from reliabkit.common.errors import InputError
+from reliabkit.common.rounding import alike
 
 METHODS = {"crow-amsaa": "Crow-AMSAA", "duane": "Duane"}
 
@@ -118,6 +119,8 @@ def reliability_growth(
         raise InputError(f"confidence must be from 0.5 to 1 − 1e-9, not {confidence:.12g}")
     hours = _failure_times(times, 3 if end is None else 2)
     stop = float(hours[-1]) if end is None else checks.positive("end", end)
+    if alike(stop, hours[-1]):
+        stop = float(hours[-1])
     if stop < hours[-1]:
         raise InputError(f"end, {stop:g} h, is before the last failure, at {hours[-1]:g} h")
     count = hours.size

@@ -7,6 +7,7 @@ from typing import Any
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError
 from reliabkit.common.limits import MAX_COMPONENTS
+from reliabkit.files.foreign import refuse_foreign
 
 MAX_TABLES = 1_000_000
 MAX_VALUES = 3_000_000
@@ -40,6 +41,7 @@ def parse_document(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
+        refuse_foreign(text)
         raise InputError(_explained(str(error), text)) from None
     except RecursionError:
         raise InputError("lists or tables are nested far deeper than any key allows") from None

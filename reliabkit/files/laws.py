@@ -6,8 +6,10 @@ from typing import Any
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
-from reliabkit.model.component import Component
-from reliabkit.model.formula import OPERATIONS, Formula, Step
+from reliabkit.model.component import KEYS, Component
+from reliabkit.model.deviates import DEVIATES
+from reliabkit.model.formula import OPERATIONS, Formula, Step, Unknown
+from reliabkit.model.joint_formula import JointFormula, check_joint
 from reliabkit.model.laws import Demand, Law, Wear
 from reliabkit.model.unavailability import Adjusted, PeriodicTest, Repairable
 
@@ -17,6 +19,8 @@ _KINDS: dict[str, Any] = {
     "repairable": Repairable,
     "periodic-test": PeriodicTest,
     "formula": Formula,
+    "joint-formula": JointFormula,
+    "unknown": Unknown,
 }
 _ADJUSTMENTS = ("share", "pace", "hours", "weight")
 _LEAVES = ("rate", "time", "number")
@@ -30,14 +34,14 @@ def keys_of(component: Component) -> dict[str, Any]:
 
 def _table(law: Law) -> dict[str, Any]:
     adjusted = law if isinstance(law, Adjusted) else Adjusted(law)
-    kind = next(name for name, each in _KINDS.items() if isinstance(adjusted.law, each))
+    kind = next(name for name, each in _KINDS.items() if type(adjusted.law) is each)
     table = {"kind": kind, **_changed(adjusted.law), **_changed(replace(adjusted, law=Wear()))}
     if isinstance(adjusted.law, Formula):
         table["steps"] = [
             [name, *([number] if name == "number" else inputs)]
             for name, inputs, number in adjusted.law.steps
         ]
-        del table["place"]
+    table.pop("place", None)
     return table
 
 
@@ -49,12 +53,15 @@ def component_from(keys: object, place: str) -> Component:
     """`place` is for the errors that a formula can raise later, at some other time."""
     if not isinstance(keys, Mapping) or "laws" not in keys:
         return Component.from_keys(keys)
-    component = Component.from_keys({key: keys[key] for key in keys if key != "laws"})
+    others = {key: keys[key] for key in keys if key != "laws"}
+    checks.known_keys(others, KEYS)
+    units = Component(rate=0, units=others.get("units", ())).units
     with located("laws"):
         tables = keys["laws"]
-        if not isinstance(tables, list) or len(tables) != max(len(component.units), 1):
+        if not isinstance(tables, list) or len(tables) != max(len(units), 1):
             raise InputError(f"expected a list of one table a unit, not {checks.shown(tables)}")
-        return replace(component, _laws=tuple(_law(table, place) for table in tables))
+        laws = tuple(_law(table, place) for table in tables)
+    return Component(**others, _laws=laws)
 
 
 def _law(table: object, place: str) -> Adjusted:
@@ -73,13 +80,26 @@ def _law(table: object, place: str) -> Adjusted:
     if values.get("duration", 0) > values.get("interval", 0):
         raise InputError("a test cannot last longer than its interval")
     terms = {key: values.pop(key) for key in own if key in values}
-    return Adjusted(kind(**terms, place=place) if kind is Formula else kind(**terms), **values)
+    if kind is JointFormula:
+        check_joint(terms["steps"])
+    elif any(step.operation in DEVIATES for step in terms.get("steps", ())):
+        raise InputError("only a joint-formula can hold a deviate")
+    if issubclass(kind, Formula | Unknown):
+        terms["place"] = place
+    return Adjusted(kind(**terms), **values)
 
 
 def _flag(key: str, value: object) -> bool:
     if not isinstance(value, bool):
         raise InputError(f"{key} must be true or false, not {checks.shown(value)}")
     return value
+
+
+def _takes(operation: str, count: int) -> bool:
+    if operation in DEVIATES:
+        return count - 1 in DEVIATES[operation].counts
+    counts = (int(operation == "number"),) if operation in _LEAVES else OPERATIONS[operation].counts
+    return count in counts if counts else count > 0
 
 
 def _steps(key: str, value: object) -> tuple[Step, ...]:
@@ -91,9 +111,8 @@ def _steps(key: str, value: object) -> tuple[Step, ...]:
     for item in value:
         with located(f"{key}, step {len(steps)}"):
             name, *terms = item if isinstance(item, list) and item else [item]
-            name = checks.choice("the operation", name, (*_LEAVES, *OPERATIONS))
-            counts = (int(name == "number"),) if name in _LEAVES else OPERATIONS[name].counts
-            if len(terms) not in counts and (counts or not terms):
+            name = checks.choice("the operation", name, (*_LEAVES, *OPERATIONS, *DEVIATES))
+            if not _takes(name, len(terms)):
                 raise InputError(f"{name} cannot take {len(terms)} inputs")
             if name == "number":
                 steps.append(Step(name, number=checks.finite(name, terms[0])))

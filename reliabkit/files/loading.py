@@ -12,6 +12,7 @@ from reliabkit.common.units import HOURS, checked_unit
 from reliabkit.files.blocks import check_block_names, read_structure
 from reliabkit.files.components import beside, read_components
 from reliabkit.files.document import parse_document
+from reliabkit.files.foreign import refuse_foreign_suffix
 from reliabkit.files.laws import component_from
 from reliabkit.files.quoted import unquoted
 from reliabkit.files.records import record_from
@@ -55,6 +56,7 @@ def read_study(paths: Sequence[PathLike], top: str | None) -> tuple[Study, list[
 
         return read_openpsa(files, top=top), files
     with located(others[0]):
+        refuse_foreign_suffix(others[0])
         if len(files) > 1:
             raise InputError("a study file is read alone; only Open-PSA files (.xml) go together")
         if others[0].suffix.lower() in _TABLE_SUFFIXES:

@@ -12,10 +12,8 @@ from typing import Any
 import tomli_w
 
 from reliabkit.common import checks
-from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.limits import MAX_FILE_BYTES
-from reliabkit.common.units import HOURS
 from reliabkit.common.writing import write_whole
 from reliabkit.files.blocks import UNNAMED
 from reliabkit.files.document import parse_document
@@ -24,7 +22,6 @@ from reliabkit.files.laws import keys_of
 from reliabkit.files.loading import FORMAT, study_from
 from reliabkit.files.records import record_sections
 from reliabkit.files.text import PathLike, as_path, composed, decode
-from reliabkit.model.knowledge import KNOWLEDGE_CHECKS
 from reliabkit.model.requirement import requirement_keys
 from reliabkit.model.structure import Structure
 from reliabkit.model.study import Study
@@ -48,21 +45,11 @@ def save(study: Study, path: PathLike, *, overwrite: bool = False) -> Path:
 
 
 def _openpsa_file(study: Study, target: Path) -> str:
-    from reliabkit.files.openpsa import openpsa_text
-    from reliabkit.files.openpsa.expressions import MISSION_TIME
+    from reliabkit.files.openpsa import losses, openpsa_text
 
     text = openpsa_text(study)
-    keys = dict.fromkeys(key for each in study.components.values() for key in each.to_keys())
-    lost = [key for key in keys if key not in KNOWLEDGE_CHECKS and key != "units"]
-    if study.requirement or study.time not in (None, MISSION_TIME):
-        lost.insert(0, "the requirement" if study.requirement else "the time")
-    lost += [f"the unit ({study.unit})"] * (study.unit != HOURS)
-    lost += ["the record of results"] * bool(study.record)
-    if lost:
-        warnings.warn(
-            f"{target}: Open-PSA has no place for {listed(lost, 10)}; a .toml file keeps all",
-            stacklevel=3,
-        )
+    if lost := losses(study):
+        warnings.warn(f"{target}: {'; '.join(lost)}. A .toml file keeps all", stacklevel=3)
     return text
 
 

@@ -9,10 +9,11 @@ from typing import Any
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
-from reliabkit.model.formula import Formula
+from reliabkit.model.formula import Formula, Unknown
+from reliabkit.model.joint_formula import ROWS, JointFormula
 from reliabkit.model.knowledge import KNOWLEDGE_CHECKS, prior_from
 from reliabkit.model.laws import Demand, Law, Wear
-from reliabkit.model.priors import Known, Prior
+from reliabkit.model.priors import Known, Prior, Rows
 from reliabkit.model.unavailability import Adjusted
 
 MAX_SOURCES = 6
@@ -84,7 +85,7 @@ class Component:
                 object.__setattr__(self, key, value)
                 if key in KNOWLEDGE_CHECKS:
                     known[key] = value
-        object.__setattr__(self, "_prior", prior_from(known))
+        object.__setattr__(self, "_prior", _prior(known, self._laws))
         if self._laws and len(self._laws) != max(len(self.units), 1):
             raise InputError("units cannot change: the fault tree gives each its own law")
 
@@ -109,7 +110,17 @@ class Component:
 
     def __repr__(self) -> str:
         keys = ", ".join(f"{key}={value!r}" for key, value in self.to_keys().items())
+        if is_unknown(self):
+            return f"Component({keys}) with no probability"
         return f"Component({keys})" + (" under the fault tree's own law" if self._laws else "")
+
+
+def _prior(known: Mapping[str, float], laws: Sequence[Adjusted]) -> Prior:
+    """Two of a fault tree's laws need no keys."""
+    kinds = set() if known else {type(each.law) for each in laws}
+    if kinds == {Unknown}:
+        return Known(math.nan)
+    return Rows(ROWS) if kinds == {JointFormula} else prior_from(known)
 
 
 def _unit_names(key: str, value: object) -> tuple[str, ...]:
@@ -162,6 +173,17 @@ def prior_of(component: Component) -> Prior:
     return component._prior
 
 
+def states_nothing(component: Component) -> bool:
+    """Whether all that is known of it, if anything, is in its fault tree's laws."""
+    return all(getattr(component, key) is None for key in KNOWLEDGE_CHECKS)
+
+
+def is_unknown(component: Component) -> bool:
+    """Whether it is an event to which its fault tree gives no probability."""
+    laws = component._laws
+    return bool(laws) and isinstance(laws[0].law, Unknown) and states_nothing(component)
+
+
 def wear_of(component: Component) -> Wear:
     """How a test article's hours turn into exposure."""
     if component.weibull_shape is None or component.scale is None:
@@ -177,6 +199,8 @@ def laws_of(component: Component) -> tuple[Law, ...]:
 
     def superseded(own: Law) -> bool:
         """Keys changed since the file was read must never be ignored."""
+        if isinstance(own, Unknown | JointFormula):
+            return not states_nothing(component)
         rateless = isinstance(own, Formula) and not own.uses_rate
         return law is not _EXPONENTIAL or (rateless and component._prior != Known(1.0))
 
@@ -187,6 +211,8 @@ def laws_of(component: Component) -> tuple[Law, ...]:
 
 def untestable_because(component: Component) -> str | None:
     """Why life tests can teach nothing about this component, or None if they can."""
+    if is_unknown(component):
+        return "it has no probability; give it a rate with alpha, or another prior"
     if isinstance(component._prior, Known):
         return "it is known exactly; give it alpha, or another prior, for tests to count"
     laws = [each.law for each in laws_of(component) if isinstance(each, Adjusted)]

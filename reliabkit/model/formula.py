@@ -1,6 +1,6 @@
 """A probability given as arithmetic on the time and at most one uncertain quantity."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any, NamedTuple
@@ -9,6 +9,7 @@ import numpy as np
 
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError
+from reliabkit.common.rounding import alike, excess, snapped
 from reliabkit.model.unavailability import PeriodicTest, repairable_chances
 
 
@@ -31,12 +32,24 @@ def periodic_test(*terms: float) -> PeriodicTest:
     )
 
 
-def _tested(rate: Floats, *terms: float) -> Floats:
-    return periodic_test(*terms[:-1]).chances(np.asarray(rate), max(terms[-1], 0))[0]
+def _tested(rate: Any, *terms: Any) -> Any:
+    """The dates of the tests shape the computation, so uncertain ones go one at a time."""
+    dates = [terms[i] for i in _DATES[len(terms)]]
+    if any(map(np.ndim, dates)):
+        return np.vectorize(_tested)(rate, *terms)
+    test, time = periodic_test(*terms[:-1]), max(terms[-1], 0)
+    if any(map(np.ndim, terms)):
+        return test.chances_by_state(np.broadcast_arrays(rate, *terms)[0], time)[0]
+    return test.chances(np.asarray(rate), time)[0]
 
 
 def _weibull(scale: Floats, shape: Floats, delay: Floats, time: Floats) -> Floats:
-    return -np.expm1(-((np.maximum(time - delay, 0) / scale) ** shape))
+    return np.asarray(-np.expm1(-((excess(time, delay) / scale) ** shape)))
+
+
+def _modulo(value: Any, period: Any) -> Any:
+    periods = np.divide(value, period)
+    return np.where(snapped(periods) == np.rint(periods), 0 * periods, np.fmod(value, period))
 
 
 def _folded(function: Callable[[Any, Any], Any]) -> Operation:
@@ -44,7 +57,16 @@ def _folded(function: Callable[[Any, Any], Any]) -> Operation:
 
 
 def _compared(function: Callable[[Any, Any], Any]) -> Operation:
-    return Operation(lambda left, right: 1.0 * function(left, right), (2,))
+    """Numbers that differ only by rounding are equal."""
+    return Operation(lambda a, b: 1.0 * function(np.where(alike(a, b), b, a), b), (2,))
+
+
+def _joined(function: Callable[[Any, Any], Any], start: bool) -> Operation:
+    return Operation(lambda *values: 1.0 * reduce(function, values, start))
+
+
+# Among the terms of a periodic test after its rate: those that say when the unit is in a test.
+_DATES = {3: (0, 1, 2), 4: (1, 2, 3), 10: (2, 3, 5, 6, 9)}
 
 
 # The names and the order of arguments are Open-PSA's.
@@ -63,7 +85,12 @@ OPERATIONS = {
     "pi": Operation(lambda: np.pi, (0,)),
     "neg": Operation(np.negative, (1,)),
     "pow": Operation(np.power, (2,)),
-    "mod": Operation(np.fmod, (2,)),
+    "mod": Operation(_modulo, (2,)),
+    "floor": Operation(lambda value: np.floor(snapped(value)), (1,)),
+    "ceil": Operation(lambda value: np.ceil(snapped(value)), (1,)),
+    "and": _joined(np.logical_and, True),
+    "or": _joined(np.logical_or, False),
+    "not": Operation(lambda value: 1.0 * np.logical_not(value), (1,)),
     "ite": Operation(np.where, (3,)),
     "eq": _compared(np.equal),
     "df": _compared(np.not_equal),
@@ -74,7 +101,7 @@ OPERATIONS = {
     **{
         name: Operation(getattr(np, name), (1,))
         for name in (
-            *("abs", "sqrt", "exp", "log", "log10", "ceil", "floor"),
+            *("abs", "sqrt", "exp", "log", "log10"),
             *("cos", "sin", "tan", "acos", "asin", "atan", "cosh", "sinh", "tanh"),
         )
     },
@@ -105,23 +132,47 @@ class Formula:
         return None
 
     def chances(self, rate: Floats, time: float) -> tuple[Floats, Floats]:
-        values = self._values(np.append(rate, self.mean), time)
-        if not 0 <= values[-1] <= 1:
+        values = self.unclipped(np.append(rate, self.mean), time)
+        failed = self._clipped(values[:-1], values[-1], time).reshape(np.shape(rate))
+        return failed, 1 - failed
+
+    def unclipped(self, rate: Floats, time: float) -> Floats:
+        return np.broadcast_to(self._values({"rate": rate, "time": time}, {}), rate.shape)
+
+    def _clipped(self, values: Floats, at_mean: float, time: float) -> Floats:
+        if not 0 <= at_mean <= 1:
             raise InputError(
                 f"{self.place}: the probability at {time:g} h must be between 0 and 1, "
-                f"not {values[-1]:g}"
+                f"not {at_mean:g}"
             )
         if np.isnan(values).any():
             raise InputError(f"{self.place}: the expression is undefined for part of its deviate")
-        failed = np.clip(values[:-1], 0, 1).reshape(np.shape(rate))
-        return failed, 1 - failed
+        return np.clip(values, 0, 1)
 
-    def _values(self, rate: Floats, time: float) -> Floats:
+    def _values(self, leaves: Mapping[str, Any], more: Mapping[str, Callable[..., Any]]) -> Any:
+        """`more` holds any operations beyond OPERATIONS."""
         values: list[Any] = []
         with np.errstate(all="ignore"):
             for operation, inputs, number in self.steps:
-                if operation in OPERATIONS:
-                    values.append(OPERATIONS[operation].function(*[values[i] for i in inputs]))
+                if operation == "number" or operation in leaves:
+                    values.append(leaves.get(operation, number))
                 else:
-                    values.append({"rate": rate, "time": time, "number": number}[operation])
-        return np.broadcast_to(values[-1], rate.shape)
+                    function = more.get(operation) or OPERATIONS[operation].function
+                    values.append(function(*[values[i] for i in inputs]))
+        return values[-1]
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """The law of an event that has no probability. Only the structure can then be analysed."""
+
+    place: str = field(compare=False)
+
+    def exposure(self, time: float) -> None:
+        return None
+
+    def chances(self, rate: Floats, time: float) -> tuple[Floats, Floats]:
+        raise InputError(
+            f"{self.place}: no probability is given. Give one in the model's files, or under "
+            "[components] in a study file. Cut sets, path sets and structural importance need none"
+        )

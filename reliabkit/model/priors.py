@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from reliabkit.common.arrays import Floats
+from reliabkit.common.errors import InputError
 from reliabkit.model import quadrature
 from reliabkit.model.quadrature import Density
 
@@ -83,7 +84,33 @@ class Numerical:
         return quadrature.log_quantiles(self.density, self.power, self.exposure, levels)
 
 
-Uncertain = Gamma | Numerical
+@dataclass(frozen=True)
+class Rows:
+    """The number of a row in a table of draws, from 1 to `count`, all equally likely."""
+
+    count: int
+
+    @property
+    def mean(self) -> float:
+        return (self.count + 1) / 2
+
+    @property
+    def variance(self) -> float:
+        return (self.count**2 - 1) / 12
+
+    def updated(self, failures: float, exposure: float) -> Rows:
+        raise InputError("a life test measures a rate, and this is a table of joint draws")
+
+    def rules(self, failures: Floats, exposure: Floats) -> tuple[Floats, Floats]:
+        """Every row, since neighbours are no more alike than any others."""
+        rows = np.tile(np.arange(1.0, self.count + 1), (failures.size, 1))
+        return rows, np.full_like(rows, 1 / self.count)
+
+    def log_quantiles(self, scores: Floats) -> Floats:
+        return np.asarray(np.log(0.5 + self.count * special.ndtr(scores)))
+
+
+Uncertain = Gamma | Numerical | Rows
 Prior = Known | Uncertain
 
 

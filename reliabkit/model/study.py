@@ -14,7 +14,7 @@ from reliabkit.common.errors import InputError, located
 from reliabkit.common.limits import MAX_COMPONENTS
 from reliabkit.common.notes import Notes
 from reliabkit.common.units import checked_unit
-from reliabkit.model.component import KEYS, Component
+from reliabkit.model.component import KEYS, Component, is_unknown
 from reliabkit.model.datasheet import from_datasheet
 from reliabkit.model.evidence import components_after
 from reliabkit.model.quantities import with_quantities
@@ -162,6 +162,11 @@ def requirement_of(study: Study) -> Requirement:
 def timed_part(study: Study) -> str | None:
     """The first component whose chance of failing depends on the time, if there is one."""
     return next((name for name, each in study.components.items() if each.probability is None), None)
+
+
+def unknown_units(study: Study) -> list[str]:
+    """The events to which a fault tree gives no probability."""
+    return [unit for unit, owner in study.units.items() if is_unknown(study.components[owner])]
 
 
 def _checked_size(given: object) -> Mapping[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from reliabkit.common.arrays import Floats
+from reliabkit.common.rounding import ROUNDING, excess
 from reliabkit.model.laws import Law, Wear, survival
 
 WORKING, HIDDEN, IN_REPAIR = range(3)
@@ -23,7 +24,9 @@ class Adjusted:
     weight: float = 1.0
 
     def age(self, time: float) -> float:
-        return max(self.pace * time + self.hours, 0.0)
+        if self.hours < 0:
+            return float(excess(self.pace * time, -self.hours))
+        return self.pace * time + self.hours
 
     def exposure(self, time: float) -> float | None:
         exposure = self.law.exposure(self.age(time)) if self.weight == 1 else None
@@ -81,23 +84,42 @@ class PeriodicTest:
         """At the very hour of a test, the unit is as the test finds it."""
         if self != PeriodicTest(self.interval, self.first):
             return None
-        return time if time <= self.first else (time - self.first) % self.interval or self.interval
+        periods, since = self._last_test(time)
+        return time if periods < 0 else since or self.interval
+
+    def _last_test(self, time: float) -> tuple[int, float]:
+        """The number of the last test begun, from 0, and the hours since; −1 up to the first.
+
+        A time that rounding leaves just beside the start or the end of a test is put back on it.
+        """
+        near = ROUNDING * time
+        if time <= self.first + near:
+            return -1, time
+        periods, since = divmod(time - self.first, self.interval)
+        if since >= self.interval - near:
+            return int(periods) + 1, 0.0
+        edge = min((0.0, self.duration), key=lambda hours: abs(since - hours))
+        return int(periods), edge if abs(since - edge) <= near else since
 
     def chances(self, rate: Floats, time: float) -> tuple[Floats, Floats]:
         if (exposure := self.exposure(time)) is not None:
             return survival(rate * exposure)
+        return self.chances_by_state(rate, time)
+
+    def chances_by_state(self, rate: Floats, time: float) -> tuple[Floats, Floats]:
+        """Terms other than the dates of the tests may be arrays, shaped like `rate`."""
         states = self.states(rate, time)
         return np.minimum(states[..., HIDDEN] + states[..., IN_REPAIR], 1), states[..., WORKING]
 
     def states(self, rate: Floats, time: float) -> Floats:
         """The chance of each state, along the last axis. A unit out for its test is in repair."""
         start = self._waiting(rate, min(time, self.first))[..., [WORKING], :]
-        if time <= self.first:
+        periods, since = self._last_test(time)
+        if periods < 0:
             return start[..., 0, :]
-        periods, since = divmod(time - self.first, self.interval)
         test = self._testing(rate, self.duration)
         period = test @ self._waiting(rate, self.interval - self.duration)
-        start = start @ np.linalg.matrix_power(period, int(periods))
+        start = start @ np.linalg.matrix_power(period, periods)
         if since > self.duration:
             last = test @ self._waiting(rate, since - self.duration)
         else:
@@ -115,8 +137,8 @@ class PeriodicTest:
         slower, gap = np.minimum(rate * hours, repair), np.abs(rate * hours - repair)
         restored = (1 - self.bad_restart) * repair * np.exp(-slower) * special.exprel(-gap)
         matrix[..., IN_REPAIR, WORKING] = restored
-        matrix[..., IN_REPAIR, HIDDEN] = np.maximum(-math.expm1(-repair) - restored, 0)
-        matrix[..., IN_REPAIR, IN_REPAIR] = math.exp(-repair)
+        matrix[..., IN_REPAIR, HIDDEN] = np.maximum(-np.expm1(-repair) - restored, 0)
+        matrix[..., IN_REPAIR, IN_REPAIR] = np.exp(-repair)
         return matrix
 
     def _testing(self, rate: Floats, hours: float) -> Floats:
@@ -124,6 +146,8 @@ class PeriodicTest:
         worn, spared = survival(np.array(self.rate_in_test * hours))
         broken = self.harm + (1 - self.harm) * worn
         missed, found = 1 - self.coverage, self.coverage
-        matrix[..., WORKING, :] = (1 - self.harm) * spared, missed * broken, found * broken
-        matrix[..., HIDDEN, :] = 0, missed, found
+        matrix[..., WORKING, WORKING] = (1 - self.harm) * spared
+        matrix[..., WORKING, HIDDEN] = missed * broken
+        matrix[..., WORKING, IN_REPAIR] = found * broken
+        matrix[..., HIDDEN, HIDDEN], matrix[..., HIDDEN, IN_REPAIR] = missed, found
         return matrix

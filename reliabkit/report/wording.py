@@ -2,7 +2,13 @@
 
 from reliabkit.common.display import format_number as number
 from reliabkit.common.display import listed
-from reliabkit.model.component import Component, offers, untestable_because
+from reliabkit.model.component import (
+    Component,
+    is_unknown,
+    offers,
+    states_nothing,
+    untestable_because,
+)
 
 
 def knowledge(component: Component) -> str:
@@ -20,6 +26,8 @@ def knowledge(component: Component) -> str:
 def _stated(component: Component) -> str:
     c = component
     worth = "" if c.alpha is None else f"α = {number(c.alpha)}"
+    if states_nothing(c):
+        return "no probability" if is_unknown(c) else "deviates drawn jointly"
     if c.probability is not None:
         return f"fails with probability {c.probability}"
     if c.weibull_shape is not None and c.scale is not None:

@@ -1,33 +1,26 @@
 """From Open-PSA files to a study."""
 
 import warnings
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from reliabkit.common.display import listed
-from reliabkit.common.errors import ApproximationWarning, InputError, located
-from reliabkit.files.openpsa.definitions import Model
-from reliabkit.files.openpsa.deviates import scaled
-from reliabkit.files.openpsa.elements import read_elements
-from reliabkit.files.openpsa.events import (
-    PLAIN,
-    Event,
-    Quantity,
-    common_events,
-    read_events,
-)
-from reliabkit.files.openpsa.expressions import MISSION_TIME
-from reliabkit.files.openpsa.gates import Gates
-from reliabkit.files.openpsa.overrides import checked_overrides, overridden
+from reliabkit.common.errors import InputError, located
+from reliabkit.files.openpsa.logic.definitions import Model
+from reliabkit.files.openpsa.logic.gates import Gates
+from reliabkit.files.openpsa.logic.groups import Groups
+from reliabkit.files.openpsa.logic.substitutions import constrained
+from reliabkit.files.openpsa.logic.tops import top_gate
+from reliabkit.files.openpsa.stochastic.components import components_of
+from reliabkit.files.openpsa.stochastic.evaluation import read_events
+from reliabkit.files.openpsa.stochastic.overrides import checked_overrides
+from reliabkit.files.openpsa.stochastic.values import MISSION_TIME
+from reliabkit.files.openpsa.syntax.elements import Element
+from reliabkit.files.openpsa.syntax.includes import read_roots
 from reliabkit.files.text import PathLike, as_path
-from reliabkit.model.common_cause import free_name
-from reliabkit.model.component import Component, prior_of
 from reliabkit.model.study import Study
-from reliabkit.model.unavailability import Adjusted
 
-# A normal law cut at zero has a higher mean than the file states. Past this, say so.
-_MOST_SHIFT = 1e-3
+_MOST_NOTES = 5
 
 
 def read_openpsa(
@@ -36,7 +29,7 @@ def read_openpsa(
     top: str | None = None,
     components: Mapping[str, Any] | None = None,
 ) -> Study:
-    """The study of one top gate, with a time of 8,760 h.
+    """The study of one top gate. Its time is 8,760 h, unless an export of ours kept another.
 
     `components` overrides events, parameters and common-cause groups by name, with the keys of a
     study file.
@@ -45,74 +38,61 @@ def read_openpsa(
     files = [as_path(path) for path in (paths if several else [paths])]  # type: ignore[union-attr]
     if not files:
         raise InputError("no file is given")
+    names = listed([str(file) for file in files])
     overrides = checked_overrides({} if components is None else components)
     described = {unit for name, keys in overrides.items() for unit in keys["units"] or [name]}
-    model = Model(map(read_elements, files))
-    common = common_events(model)
-    names = listed([str(file) for file in files])
-    gate, structure = Gates(model, common, described).top(top, names)
-    used = set(structure.units)
-    parameters = {
-        name for name, keys in overrides.items() if name not in used and not keys["units"]
-    }
-    defined = read_events(model, common, parameters)
-    events = {unit: event for unit, event in defined.items() if unit in used}
-    for unit in structure.units:
-        if unit not in events:
-            events[unit] = Event(Quantity({}, names, refusal="no probability is given"))
-    parts = _components(overridden(events, overrides) if overrides else events)
+    model = Model(read_roots(files))
+    groups = Groups(model)
+    gates = Gates(model, groups, described)
+    gate = top_gate(model, gates, top, names)
+    structure, idle = constrained(gates.structure(gate), model, gates)
+    events, notes = read_events(model, groups, gates.undeclared, set(structure.units), overrides)
     name = (model.name or "").strip() or gate.scope.partition(".")[0] or None
+    time = MISSION_TIME if model.time is None else model.time
+    parts = components_of(events)
     with located(names):
-        return Study(structure, parts, name=name, time=MISSION_TIME)
+        study = Study(structure, parts, name=name, time=time)
+    undeclared = [unit for unit in gates.undeclared if unit not in described]
+    if len(notes) > _MOST_NOTES:
+        hidden = len(notes) - _MOST_NOTES
+        notes[_MOST_NOTES:] = [UserWarning(f"{names}: {hidden:,} more such warnings are not shown")]
+    for remark in (*_left_out(model, idle), *_schemes(groups), *_undeclared(undeclared)):
+        warnings.warn(f"{names}: {remark}", stacklevel=4)
+    for note in notes:
+        warnings.warn(note, stacklevel=4)
+    return study
 
 
-def _components(events: Mapping[str, Event]) -> dict[str, Component]:
-    groups: dict[Hashable, list[str]] = {}
-    for unit, event in events.items():
-        groups.setdefault(event.quantity.identity or unit, []).append(unit)
-    taken, components = set(events), {}
-    # Large trees repeat a few probabilities, and a component is immutable.
-    by_probability: dict[float, Component] = {}
-    for units in groups.values():
-        quantity, law = events[units[0]]
-        if quantity.refusal:
-            raise InputError(
-                f"{quantity.place}: {quantity.refusal}, for the event {listed(units)}. Change it "
-                "there, or describe the event under [components] in a study file"
-            )
-        name, is_given = units[0], quantity.identity == ("given", quantity.name)
-        if quantity.name and (is_given or len(units) > 1):
-            name = quantity.name if quantity.name in units else free_name(quantity.name, taken)
-        alone = units == [name]
-        if alone and law is PLAIN and not is_given and "probability" in quantity.keys:
-            chance = quantity.keys["probability"]
-            if chance not in by_probability:
-                by_probability[chance] = Component(probability=chance)
-            components[name] = by_probability[chance]
-            continue
-        laws = [events[unit].law for unit in units]
-        with located(quantity.place):
-            components[name] = _component(quantity, [] if alone else units, laws, is_given)
-    return components
+def _left_out(model: Model, idle: list[Element]) -> list[str]:
+    by_noun: dict[str, list[str]] = {}
+    for element, noun in (*model.left_out.items(), *((each, "substitution") for each in idle)):
+        name = repr(element.name) if element.name else f"of line {element.line}"
+        by_noun.setdefault(noun, []).append(name)
+    if not by_noun:
+        return []
+    parts = [f"the {noun}{'s' * (len(own) > 1)} {listed(own, 3)}" for noun, own in by_noun.items()]
+    remark = f"only the fault tree is quantified. Left out: {'; '.join(parts)}"
+    if by_noun.keys() & {"event tree", "rule", "alignment", "mission"} and any(
+        each.tag.startswith("set-") for element in model.left_out for each in element.walk()
+    ):
+        remark += ". What they set, such as a house event, keeps the value of its definition"
+    return [remark + (". No such substitution is on this top gate's events" if idle else "")]
 
 
-def _component(
-    quantity: Quantity, units: list[str], laws: list[Adjusted], is_given: bool
-) -> Component:
-    keys, shares = quantity.keys, {law.share for law in laws}
-    if 1 not in shares and not is_given:
-        # A life test measures an event's rate, which a mere multiplier is not.
-        keys = scaled(keys, max(shares))
-        laws = [replace(law, share=law.share / max(shares)) for law in laws]
-    own = () if all(law == PLAIN for law in laws) else tuple(laws)
-    component = Component(**keys, units=units, _laws=own)
-    if "sd" in keys and not is_given:
-        mean = prior_of(component).mean
-        if mean > keys["rate"] * (1 + _MOST_SHIFT):
-            warnings.warn(
-                f"{quantity.place}: the <normal-deviate> is cut at zero, which raises its mean "
-                f"from {keys['rate']:.4g} to {mean:.4g}",
-                ApproximationWarning,
-                stacklevel=4,
-            )
-    return component
+def _schemes(groups: Groups) -> list[str]:
+    alpha = [repr(name) for name, group in groups.used.items() if group.model == "alpha-factor"]
+    if not alpha:
+        return []
+    return [
+        f"the alpha factors of {listed(alpha)} are applied as Open-PSA specifies, for "
+        "non-staggered testing; staggered tests would give rarer common failures"
+    ]
+
+
+def _undeclared(units: list[str]) -> list[str]:
+    if not units:
+        return []
+    return [
+        f"no basic event is defined, so these are taken for events without probabilities: "
+        f"{listed(units)}. Is one of the model's files missing?"
+    ]

@@ -24,8 +24,9 @@ def event(name, expression):
     return _defined("define-basic-event", name, expression)
 
 
-def parameter(name, expression):
-    return _defined("define-parameter", name, expression)
+def parameter(name, expression, unit=None):
+    text = _defined("define-parameter", name, expression)
+    return text.replace(">", f' unit="{unit}">', 1) if unit else text
 
 
 def gate(name, formula):
@@ -65,10 +66,21 @@ def scram_probability(path, time=8760):
     return float(ElementTree.fromstring(run.stdout).find(".//sum-of-products").get("probability"))
 
 
-def group(name, members, total, beta, kind="beta-factor"):
+def group(name, members, total, factors, kind="beta-factor"):
+    """`factors` is one expression, a list of them, or a mapping from their levels."""
     listed = "".join(f'<basic-event name="{member}"/>' for member in members)
-    inside = f"<members>{listed}</members>{call('distribution', total)}{call('factor', beta)}"
+    if isinstance(factors, dict):
+        each = [call("factor", v).replace(">", f' level="{k}">', 1) for k, v in factors.items()]
+    else:
+        each = [call("factor", v) for v in (factors if isinstance(factors, list) else [factors])]
+    inside = f"<members>{listed}</members>{call('distribution', total)}{call('factors', *each)}"
     return f'<define-CCF-group name="{name}" model="{kind}">{inside}</define-CCF-group>\n'
+
+
+def beside(path, text):
+    """Put `text` after the file's fault tree."""
+    path.write_text(path.read_text().replace("</opsa-mef>", f"{text}</opsa-mef>"))
+    return path
 
 
 def unreliability(study, time=None):

@@ -20,7 +20,7 @@ def read(tmp_path):
         + parameter("pump", call("lognormal-deviate", 1e-5, 3, 0.95))
         + event("left", call("exponential", use("pump"), TIME))
         + event("right", call("exponential", call("mul", 2, use("pump")), 100))
-        + event("odd", call("beta-deviate", 1, 99))
+        + event("odd", '<extern-function name="f"/>')
         + group("Valves", ["m1", "m2"], 0.1, 0.2)
     )
     path = tree(tmp_path, "or", data, UNITS)
@@ -117,7 +117,7 @@ def test_a_study_file_overrides_events_by_name(tmp_path):
         ({"fixed": {"alpha": 2}}, "components.fixed: .* contradict"),
         ({"fixed": 0.2}, "components.fixed: expected keys"),
         ({"left": {"test_cost": 2}}, "shares the uncertain 'pump' with right"),
-        ({"odd": {"test_cost": 2}}, "<beta-deviate> is not supported"),
+        ({"odd": {"test_cost": 2}}, "<extern-function> is not supported"),
         ({"x": {"rate": 1, "units": ["odd"]}}, "'odd' is described twice"),
         ({"x": {"alpha": 1, "units": ["fixed", "tested"]}}, "its units differ"),
     ],

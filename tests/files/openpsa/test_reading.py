@@ -41,16 +41,12 @@ FULL_TEST = (3e-4, 6e-4, 0.05, 700, 300, 0.02, 12)
         ("three_motor", 0.0211538),
         ("two_train", 0.7225),
         ("common_cause", 0.0622587),
+        ("substitutions", 0.329175),
     ],
 )
 def test_published_models_match_scram(models, files, expected):
     study = rk.load(*(models / f"openpsa/{name}.xml" for name in files.split()))
     assert f"{rk.assess(study).unreliability:.6g}" == f"{expected:.6g}"
-
-
-def test_substitutions_are_refused_not_ignored(models):
-    with pytest.raises(rk.InputError, match="line 35: <define-substitution> is not supported"):
-        rk.load(models / "openpsa/substitutions.xml")
 
 
 @pytest.mark.parametrize(
@@ -64,7 +60,9 @@ def test_substitutions_are_refused_not_ignored(models):
         (formula("iff", "a", formula("imply", "b", "c")), lambda a, b, c: a == (c or not b)),
         (formula("and", "a", "a", formula("not", "b"), "on"), lambda a, b, c: a and not b),
         (formula("or", "a", "off", '<constant value="false"/>'), lambda a, b, c: a),
-        ('<event name="b" type="basic-event"/>', lambda a, b, c: b),
+        (formula("iff", *"abc"), lambda a, b, c: (a == b) == c),
+        (formula('atleast min="0"', *"abc"), lambda a, b, c: True),
+        ('<event name=" b " type=" basic-event "/>', lambda a, b, c: b),
     ],
 )
 def test_formulas_have_their_truth_tables(tmp_path, text, truth):
@@ -99,6 +97,16 @@ LAWS = [
     call("normal-deviate", 0.1, 0.01),
     call("div", call("sqrt", call("pow", 3, 2)), call("max", 4, '<int value="8"/>'), "<pi/>"),
     call("ite", call("gt", TIME, 1000), call("mean", 0.1, 0.4), call("log10", 2)),
+    call("beta-deviate", 3, 400),
+    call("exponential", call("mul", GAMMA, call("uniform-deviate", 1, 3)), TIME),
+    call("GLM", call("uniform-deviate", 0, 0.02), GAMMA, call("gamma-deviate", 4, 1e-3), TIME),
+    call("exponential", call("lognormal-deviate", GAMMA, 3, 0.95), TIME),
+    call("periodic-test", GAMMA, call("uniform-deviate", 0.01, 0.1), 700, 300, TIME),
+    call("add", 0.1, call("uniform-deviate", -0.05, 0.01)),
+    call("add", 0.1, call("normal-deviate", 0.001, 0.01)),
+    call("switch", call("case", call("lt", TIME, 500), 0.1), call("case", 0, 0.2), GAMMA),
+    call("ite", call("and", call("gt", TIME, 500), call("not", call("gt", TIME, 2e3))), 0.1, 0.2),
+    call("mul", 0.5, call("or", call("leq", TIME, 100), call("geq", TIME, 8760))),
 ]
 
 
@@ -147,12 +155,6 @@ def test_deviates_become_priors(tmp_path, deviate, law):
     study = rk.load(tree(tmp_path, "or", event("a", call("exponential", deviate, TIME)), "a"))
     prior = prior_of(study.components["a"])
     assert (prior.mean, prior.variance) == approx(law.stats(), rel=1e-8, abs=0)
-
-
-def test_a_wide_normal_deviate_says_that_its_mean_moves(tmp_path):
-    path = tree(tmp_path, "or", event("a", call("normal-deviate", 0.01, 0.01)), "a")
-    with pytest.warns(rk.ApproximationWarning, match=r"line 4: .* from 0.01 to 0.01288"):
-        rk.load(path)
 
 
 def test_a_parameter_used_twice_is_one_uncertain_rate(tmp_path):

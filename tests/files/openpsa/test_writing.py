@@ -117,3 +117,22 @@ def test_what_the_format_cannot_hold_is_refused():
         openpsa_text(rk.Study("a", {"a": keys}))
     with pytest.raises(rk.InputError, match="control character"):
         openpsa_text(rk.Study("a\x07", {"a\x07": {"rate": 1}}))
+
+
+def test_the_time_is_kept_for_us_and_announced_for_other_tools(tmp_path):
+    study = rk.Study("a", {"a": {"rate": 1e-4}}, time=1000)
+    with pytest.warns(UserWarning, match="the time, 1,000 h, is kept only in an attribute"):
+        path = rk.save(study, tmp_path / "tree.xml")
+    assert rk.load(path).time == 1000
+    assert scram_probability(path, 1000) == approx(unreliability(study), rel=6e-6)
+
+
+def test_an_export_says_all_that_it_drops(tmp_path):
+    components = {
+        "a": {"failures": 1, "hours": 5e4, "test_cost": 3, "max_tests": 4},
+        "b": {"weibull_shape": 2, "scale": 2e4, "alpha": 3},
+    }
+    study = rk.Study(rk.series("a", "b"), components, {"reliability": 0.9, "time": 500})
+    dropped = "the requirement, test_cost, max_tests; the time, 500 h.* field data of a.* law of b"
+    with pytest.warns(UserWarning, match=dropped):
+        assert rk.load(rk.save(study, tmp_path / "tree.xml")).time == 500

@@ -32,8 +32,11 @@ _ARGUMENTS = {
 }
 
 
-def check_arguments(law: str, numbers: Sequence[float]) -> None:
-    for (meaning, check), number in zip(_ARGUMENTS[law, len(numbers)], numbers, strict=True):
-        check(f"the {meaning} of <{law}>", number)
+def check_arguments(law: str, numbers: Sequence[float], *, any_time: bool) -> None:
+    """With `any_time`, the law may begin later than the usual mission ends."""
+    for argument, number in zip(_ARGUMENTS[law, len(numbers)], numbers, strict=True):
+        meaning, check = argument
+        if argument is not _TIME or not any_time:
+            check(f"the {meaning} of <{law}>", number)
     if len(numbers) == 11 and numbers[6] > numbers[3]:
         raise InputError(f"a test of {numbers[6]:g} h cannot recur every {numbers[3]:g} h")

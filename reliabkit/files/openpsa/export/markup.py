@@ -5,7 +5,7 @@ import unicodedata
 from xml.sax.saxutils import quoteattr
 
 from reliabkit.common.errors import InputError
-from reliabkit.files.openpsa.elements import TRUE_NAME
+from reliabkit.files.openpsa.syntax.elements import OWN_TIME, TRUE_NAME
 from reliabkit.model.common_cause import free_name
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -21,13 +21,15 @@ def number(value: float) -> str:
     return tag("float", value=repr(float(value)))
 
 
-def note(true_name: str | None, name: str | None) -> list[str]:
-    """The attribute that restores a name which had to be changed, if it had."""
-    if true_name is None or true_name == name:
-        return []
-    if _NOT_XML.search(true_name):
-        raise InputError(f"XML cannot hold the control character in the name {true_name!r}")
-    return [tag("attributes", tag("attribute", name=TRUE_NAME, value=true_name))]
+def note(true_name: str | None, name: str | None, time: float | None = None) -> list[str]:
+    """The attributes, if any are needed, that restore a name which had to change, and a time."""
+    kept = {} if time is None else {OWN_TIME: repr(float(time))}
+    if true_name is not None and true_name != name:
+        if _NOT_XML.search(true_name):
+            raise InputError(f"XML cannot hold the control character in the name {true_name!r}")
+        kept[TRUE_NAME] = true_name
+    attributes = [tag("attribute", name=key, value=value) for key, value in kept.items()]
+    return [tag("attributes", *attributes)] if kept else []
 
 
 class Names:

@@ -6,8 +6,9 @@ from itertools import combinations
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
-from reliabkit.files.openpsa.markup import Names, is_allowed, note, tag
-from reliabkit.files.openpsa.writing_data import DataWriter
+from reliabkit.files.openpsa.export.data import DataWriter
+from reliabkit.files.openpsa.export.losses import time_of
+from reliabkit.files.openpsa.export.markup import Names, is_allowed, note, tag
 from reliabkit.model.structure import SINK, SOURCE, Edges, Row
 from reliabkit.model.study import Study
 
@@ -16,9 +17,7 @@ _GATE_OF_BLOCK = {"series": "or", "parallel": "and", "k_of_n": "atleast"}
 
 
 def openpsa_text(study: Study) -> str:
-    """The structure and what is known of each unit. The format has no place for a requirement
-    or for the terms of tests.
-    """
+    """The structure, what is known of each unit, and the time. `losses` tells what is not there."""
     if not isinstance(study, Study):
         raise InputError(f"expected a Study, not {checks.shown(study)}")
     names = Names()
@@ -31,11 +30,12 @@ def openpsa_text(study: Study) -> str:
     for name, component in study.components.items():
         with located(f"components.{name}"):
             data.add(name, component)
+    title = Names().like(study.name or "system")
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         "<opsa-mef>",
-        *(f"  {line}" for line in note(study.name, Names().like(study.name or "system"))),
-        f'  <define-fault-tree name="{Names().like(study.name or "system")}">',
+        *(f"  {line}" for line in note(study.name, title, time_of(study))),
+        f'  <define-fault-tree name="{title}">',
         *(f"    {line}" for line in reversed(gates.lines)),
         "  </define-fault-tree>",
         "  <model-data>",

@@ -2,20 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from reliabkit.common import checks
 from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
-from reliabkit.files.openpsa.deviates import scaled
-from reliabkit.files.openpsa.events import PLAIN, Event, Quantity
+from reliabkit.files.openpsa.stochastic.deviates import Keys, deviate, scaled, stated
+from reliabkit.files.openpsa.stochastic.events import PLAIN, Event, Quantity
+from reliabkit.files.openpsa.stochastic.values import Deviate, Value
 from reliabkit.model.component import KEYS, Component, prior_of
-from reliabkit.model.formula import Formula
+from reliabkit.model.formula import Formula, Unknown
+from reliabkit.model.joint_formula import JointFormula
 from reliabkit.model.knowledge import KNOWLEDGE_CHECKS
 from reliabkit.model.laws import Demand, Wear
+from reliabkit.model.priors import Known
 from reliabkit.model.unavailability import Adjusted
 
-Keys = Mapping[str, Any]
 _SPREAD = {"alpha", "error_factor", "sd"}
 _FIELD_DATA = {"failures", "hours"}
 _NOT_A_RATE = {"probability", "weibull_shape"}
@@ -36,6 +37,31 @@ def checked_overrides(given: object) -> dict[str, Keys]:
                 "units": Component(rate=0, units=keys.get("units", ())).units,
             }
     return overrides
+
+
+def gives_value(keys: Keys) -> bool:
+    """Whether the keys say all by themselves, whatever the tree knows."""
+    return bool((keys.keys() & KNOWLEDGE_CHECKS.keys()) - _SPREAD - _FIELD_DATA)
+
+
+def new_value(old: Deviate, entry: Keys, *, only_if_certain: bool) -> Value | None:
+    """What an entry makes of a parameter that is drawn jointly with other deviates."""
+    keys = {key: value for key, value in entry.items() if key != "units"}
+    if not gives_value(keys):
+        if old.refusal:
+            raise InputError(old.refusal)
+        keys = dict(_quantity("", keys, Quantity(old.keys, old.place)).keys)
+    component = Component(**keys)
+    is_certain = isinstance(prior_of(component), Known) and "weibull_shape" not in keys
+    if only_if_certain and not is_certain:
+        return None
+    if not is_certain and (keys.keys() - KNOWLEDGE_CHECKS.keys() or "weibull_shape" in keys):
+        raise InputError(
+            "an event uses it together with other deviates, so it takes only a value or a prior, "
+            "and no test. To plan tests of it, give each of those others a fixed rate here"
+        )
+    tag, numbers = stated(component)
+    return numbers[0] if is_certain else deviate(tag, numbers, old.place, [])
 
 
 def overridden(events: Mapping[str, Event], overrides: Mapping[str, Keys]) -> dict[str, Event]:
@@ -72,6 +98,7 @@ def _parameter(name: str, keys: Keys, users: Mapping[str, Event]) -> dict[str, E
     """Each event goes on using the parameter as the tree says."""
     if len({event.quantity.identity for event in users.values()}) > 1:
         raise InputError(f"the tree uses {name!r} in different ways; describe its events instead")
+    _check_not_joint(users)
     first = next(iter(users.values()))
     afresh = _stands_alone(keys, first)
     quantity = _quantity(name, keys, None if afresh else first.quantity)
@@ -91,6 +118,7 @@ def _parameter(name: str, keys: Keys, users: Mapping[str, Event]) -> dict[str, E
 def _events(
     name: str, keys: Keys, own: Mapping[str, Event], everyone: Mapping[str, Event]
 ) -> dict[str, Event]:
+    _check_not_joint(own)
     first = next(iter(own.values()))
     if _stands_alone(keys, first):
         quantity = _quantity(name, keys, None)
@@ -112,13 +140,22 @@ def _events(
     return {unit: Event(quantity, event.law) for unit, event in own.items()}
 
 
+def _check_not_joint(events: Mapping[str, Event]) -> None:
+    for unit, event in events.items():
+        if isinstance(event.law.law, JointFormula):
+            raise InputError(
+                f"{unit!r} rests on deviates that are drawn jointly, which these keys cannot "
+                "change; give that event a whole rate or probability of its own"
+            )
+
+
 def _is_uncertain(quantity: Quantity) -> bool:
     return bool(quantity.keys.keys() & {*_SPREAD, *_FIELD_DATA, "rate_min"})
 
 
 def _stands_alone(keys: Keys, event: Event) -> bool:
     """Whether the keys replace the tree's knowledge. Field data update an uncertain rate."""
-    if (keys.keys() & KNOWLEDGE_CHECKS.keys()) - _SPREAD - _FIELD_DATA:
+    if gives_value(keys):
         return True
     is_rate = not isinstance(event.law.law, Demand | Formula)
     updates = is_rate and (_is_uncertain(event.quantity) or keys.keys() & _SPREAD)
@@ -136,6 +173,6 @@ def _quantity(name: str, keys: Keys, before: Quantity | None) -> Quantity:
 
 def _kept(law: Adjusted, keys: Keys) -> Adjusted:
     """A new rate is the event's own. Its tests, repairs and hours stay as the tree has them."""
-    if keys.keys() & _NOT_A_RATE or isinstance(law.law, Demand | Formula):
+    if keys.keys() & _NOT_A_RATE or isinstance(law.law, Demand | Formula | Unknown):
         return PLAIN
     return replace(law, share=1.0, weight=1.0)

@@ -1,15 +1,14 @@
 """Components as Open-PSA basic events and parameters."""
 
-import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from reliabkit.common.errors import InputError
-from reliabkit.files.openpsa.markup import Names, note, number, tag
-from reliabkit.model.component import Component, laws_of, prior_of
-from reliabkit.model.formula import Formula
+from reliabkit.files.openpsa.export.markup import Names, note, number, tag
+from reliabkit.files.openpsa.stochastic.deviates import stated
+from reliabkit.model.component import Component, laws_of, states_nothing
+from reliabkit.model.deviates import DEVIATES
+from reliabkit.model.formula import Formula, Unknown
 from reliabkit.model.laws import Demand, Law, Wear
-from reliabkit.model.priors import Gamma, Known
 from reliabkit.model.unavailability import Adjusted, PeriodicTest, Repairable
 
 _TIME = tag("system-mission-time")
@@ -21,15 +20,17 @@ class DataWriter:
 
     def __init__(self, events: Mapping[str, str]) -> None:
         self._events, self._names = events, Names()
+        # The parameter for each column of the joint draws of one component.
+        self._columns: dict[float, str] = {}
         self.lines: list[str] = []
 
     def add(self, name: str, component: Component) -> None:
-        rate = _rate(component)
-        if component.units:
+        self._columns.clear()
+        rate = "" if states_nothing(component) else _rate(component)
+        if component.units and rate:
             rate = self._parameter(rate, name)
         for unit, law in zip(component.units or [name], laws_of(component), strict=True):
-            event = self._events[unit]
-            chance = self._chance(law, rate, component)
+            event, chance = self._events[unit], self._chance(law, rate, component)
             self.lines.append(tag("define-basic-event", *note(unit, event), chance, name=event))
 
     def _parameter(self, expression: str, true_name: str | None = None) -> str:
@@ -39,6 +40,8 @@ class DataWriter:
 
     def _chance(self, law: Law, rate: str, component: Component) -> str:
         used = law if isinstance(law, Adjusted) else Adjusted(law)
+        if isinstance(used.law, Unknown):
+            return ""
         law, rate = used.law, _times(used.share, rate)
         ageing = isinstance(law, Wear) and component.weibull_shape is not None
         delay = max(-used.hours, 0.0) if ageing else 0.0
@@ -63,6 +66,13 @@ class DataWriter:
         uses = Counter(i for step in formula.steps for i in step.inputs)
         texts: list[str] = []
         for position, (operation, inputs, value) in enumerate(formula.steps):
+            if operation in DEVIATES:
+                column = formula.steps[inputs[0]].number
+                if column not in self._columns:
+                    text = _deviate(operation, [texts[i] for i in inputs[1:]])
+                    self._columns[column] = self._parameter(text)
+                texts.append(self._columns[column])
+                continue
             leaves = {"rate": rate, "time": time, "number": number(value)}
             text = leaves.get(operation) or tag(operation, *[texts[i] for i in inputs])
             repeated = uses[position] > 1 and (inputs or "-deviate" in text)
@@ -77,23 +87,15 @@ def _times(factor: float, expression: str) -> str:
 
 
 def _rate(component: Component) -> str:
-    prior = prior_of(component)
-    if isinstance(prior, Known):
-        return number(prior.mean)
-    if isinstance(prior, Gamma):
-        return tag("gamma-deviate", number(prior.alpha), number(1 / prior.beta))
-    if component.hours is not None:
-        raise InputError(
-            "Open-PSA has no deviate for this prior once field data have updated it; "
-            "only a Gamma prior keeps its form"
-        )
-    if component.rate_min is not None and component.rate_max is not None:
-        return tag("uniform-deviate", number(component.rate_min), number(component.rate_max))
-    rate = number(component.rate or 1 / (component.mtbf or math.inf))
-    if component.sd is not None:
-        return tag("normal-deviate", rate, number(component.sd))
-    assert component.error_factor is not None
-    return tag("lognormal-deviate", rate, number(component.error_factor), number(0.95))
+    kind, numbers = stated(component)
+    return number(*numbers) if kind == "float" else tag(kind, *map(number, numbers))
+
+
+def _deviate(operation: str, arguments: Sequence[str]) -> str:
+    if not operation.startswith("histogram"):
+        return tag(operation, *arguments)
+    bins = zip(arguments[1::2], arguments[2::2], strict=True)
+    return tag("histogram", arguments[0], *(tag("bin", *pair) for pair in bins))
 
 
 def _weibull(law: Wear, delay: float, time: str, rate: str) -> str:

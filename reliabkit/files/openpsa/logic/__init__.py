@@ -1,0 +1,1 @@
+"""From elements to a structure: names, gates, groups and substitutions."""

@@ -1,0 +1,1 @@
+"""From expressions to components: what is known of each basic event."""

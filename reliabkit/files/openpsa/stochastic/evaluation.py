@@ -1,0 +1,96 @@
+"""The events that the top event uses, with units applied and a study file's entries laid over."""
+
+from collections.abc import Collection, Mapping
+
+from reliabkit.common.display import listed
+from reliabkit.common.errors import located
+from reliabkit.files.openpsa.logic.definitions import Model
+from reliabkit.files.openpsa.logic.groups import Groups
+from reliabkit.files.openpsa.stochastic.deviates import Keys
+from reliabkit.files.openpsa.stochastic.events import Event, events_of, unknown_event
+from reliabkit.files.openpsa.stochastic.expressions import Expressions
+from reliabkit.files.openpsa.stochastic.links import linked_events
+from reliabkit.files.openpsa.stochastic.overrides import gives_value, new_value, overridden
+from reliabkit.files.openpsa.stochastic.sources import Source, read_sources
+from reliabkit.files.openpsa.stochastic.values import Deviate, Value, deviates_of
+from reliabkit.files.openpsa.syntax.elements import Element
+
+
+def read_events(
+    model: Model,
+    groups: Groups,
+    undeclared: Mapping[str, Element],
+    used: Collection[str],
+    overrides: Mapping[str, Keys],
+) -> tuple[dict[str, Event], list[Warning]]:
+    """The events by name, and what the reader should be told of them."""
+    parameters = {n for n, keys in overrides.items() if n not in used and not keys["units"]}
+    described = {
+        u: gives_value(keys) for n, keys in overrides.items() for u in keys["units"] or [n]
+    }
+    given: dict[str, Value] = {}
+
+    def evaluated(convert: bool) -> tuple[dict[str, Source], Expressions]:
+        symbols = parameters - given.keys()
+        expressions = Expressions(model.parameters, symbols, given, convert=convert)
+        return read_sources(model, groups, used, expressions), expressions
+
+    sources, expressions = evaluated(convert=True)
+    by_hand = _converted_by_hand(expressions)
+    if by_hand:
+        sources, expressions = evaluated(convert=False)
+    # A parameter among joint draws is no component, so its new value goes into the expressions.
+    while due := _new_values(_drawn_jointly(sources, described, parameters - {*given}), overrides):
+        given |= due
+        sources, expressions = evaluated(convert=not by_hand)
+    notes = [*_on_units(expressions, by_hand), *expressions.notes]
+    events = events_of(sources, described, notes)
+    events |= {unit: unknown_event(unit, use.place) for unit, use in undeclared.items()}
+    rest = {name: keys for name, keys in overrides.items() if name not in given}
+    return overridden(events, rest) if rest else events, notes
+
+
+def _drawn_jointly(
+    sources: Mapping[str, Source], described: Mapping[str, bool], parameters: Collection[str]
+) -> dict[str, Deviate]:
+    if not parameters:
+        return {}
+    linked = linked_events({u: source for u, source in sources.items() if not described.get(u)})
+    found = (each for terms in linked for term in terms.values() for each in deviates_of(term))
+    return {each.name: each for each in found if each.name and each.name in parameters}
+
+
+def _new_values(deviates: Mapping[str, Deviate], overrides: Mapping[str, Keys]) -> dict[str, Value]:
+    """Plain numbers first, since with them the rest may need no joint draws."""
+    for certain in (True, False):
+        values = {}
+        for name, deviate in deviates.items():
+            with located(f"components.{name}"):
+                value = new_value(deviate, overrides[name], only_if_certain=certain)
+            if value is not None:
+                values[name] = value
+        if values:
+            return values
+    return {}
+
+
+def _converted_by_hand(expressions: Expressions) -> str | None:
+    """A place where the model converts one of its units by itself."""
+    units = set(expressions.not_in_hours.values())
+    if units & {"years", "years-1"}:
+        units |= {"hours", "hours-1"}
+    return next((place for unit, place in expressions.by_hand.items() if unit in units), None)
+
+
+def _on_units(expressions: Expressions, by_hand: str | None) -> list[Warning]:
+    if not expressions.not_in_hours:
+        return []
+    names = listed([f"{name} ({unit})" for name, unit in expressions.not_in_hours.items()])
+    if by_hand:
+        text = f"{by_hand}: the model converts a unit by itself here, so none is converted: {names}"
+    else:
+        text = (
+            f"these are converted to hours, at 8,760 to the year: {names}. A number with no unit "
+            "is in hours. SCRAM converts nothing; to read as it does, remove the unit attributes"
+        )
+    return [UserWarning(text)]

@@ -1,0 +1,1 @@
+"""From files to elements: XML, its includes, and the grammar of the format."""

@@ -1,0 +1,145 @@
+"""Which elements and attributes may stand where."""
+
+import difflib
+import re
+from typing import NamedTuple
+
+from reliabkit.common import checks
+from reliabkit.files.openpsa.syntax.elements import OWN_TIME, STRAY_TEXT, TRUE_NAME, Element
+from reliabkit.model.deviates import DEVIATES
+from reliabkit.model.formula import OPERATIONS
+
+ROOTS = ("opsa-mef", "open-psa")
+REFERENCES = frozenset({"event", "gate", "basic-event", "house-event"})
+CONNECTIVES = frozenset(
+    {"and", "or", "atleast", "not", "xor", "nand", "nor", "iff", "imply", "cardinality"}
+)
+TIMES = ("system-mission-time", "mission-time")
+# Valid expressions whose value a fault tree does not hold.
+UNKNOWABLE = ("extern-function", "test-initiating-event", "test-functional-event")
+# What stands beside the fault trees and is not quantified, with the noun for it.
+LEFT_OUT = {
+    "define-event-tree": "event tree",
+    "define-initiating-event": "initiating event",
+    "define-initiating-event-group": "initiating event group",
+    "define-consequence": "consequence",
+    "define-consequence-group": "consequence group",
+    "define-rule": "rule",
+    "define-alignment": "alignment",
+    "define-mission": "mission",
+    "define-extern-library": "external library",
+    "define-extern-function": "external function",
+}
+
+_FORMULAS = REFERENCES | CONNECTIVES | {"constant"}
+_EXPRESSIONS = frozenset(
+    {*OPERATIONS, *TIMES, *UNKNOWABLE, "float", "int", "bool", "parameter", "switch", "histogram"}
+    | {tag for tag in DEVIATES if tag.endswith("-deviate")}
+)
+_DATA = frozenset({"define-basic-event", "define-house-event", "define-parameter"})
+_TREE = _DATA | {"define-gate", "define-component", "define-CCF-group", "define-substitution"}
+_MODEL = _TREE.union(LEFT_OUT, {"define-fault-tree", "model-data"})
+_DYNAMIC_GATES = ("pand", "por", "priority", "seq", "spare", "csp", "wsp", "hsp", "fdep")
+
+
+class _Rule(NamedTuple):
+    children: frozenset[str]
+    needs: frozenset[str]
+    takes: frozenset[str]
+
+
+def _rule(children: frozenset[str] = frozenset(), needs: str = "", may: str = "") -> _Rule:
+    takes = {*needs.split(), *may.split(), TRUE_NAME, OWN_TIME, "xmlns"}
+    return _Rule(children, frozenset(needs.split()), frozenset(takes))
+
+
+_OPERATION = _rule(_EXPRESSIONS)
+_BASIC_EVENTS = frozenset({"basic-event"})
+_RULES = {
+    **dict.fromkeys(ROOTS, _rule(_MODEL, may="name")),
+    **dict.fromkeys((*_EXPRESSIONS, "distribution", "bin", "case"), _OPERATION),
+    **dict.fromkeys(CONNECTIVES, _rule(_FORMULAS)),
+    **dict.fromkeys((*REFERENCES, "test-initiating-event"), _rule(needs="name")),
+    **dict.fromkeys(("float", "int", "bool", "constant"), _rule(needs="value")),
+    **dict.fromkeys(TIMES, _rule(may="unit")),
+    "define-fault-tree": _rule(_TREE, "name"),
+    "define-component": _rule(_TREE, "name", "role"),
+    "model-data": _rule(_DATA | {"define-CCF-group"}),
+    "define-gate": _rule(_FORMULAS, "name", "role"),
+    "define-house-event": _rule(frozenset({"constant", "bool"}), "name", "role"),
+    "define-basic-event": _rule(_EXPRESSIONS, "name", "role"),
+    "define-parameter": _rule(_EXPRESSIONS, "name", "role unit"),
+    "define-CCF-group": _rule(
+        frozenset({"members", "distribution", "factor", "factors"}), "name model", "role"
+    ),
+    "members": _rule(_BASIC_EVENTS),
+    "factors": _rule(frozenset({"factor"})),
+    "factor": _rule(_EXPRESSIONS, may="level"),
+    "define-substitution": _rule(frozenset({"hypothesis", "source", "target"}), may="name type"),
+    "hypothesis": _rule(_FORMULAS),
+    "source": _rule(_BASIC_EVENTS),
+    "target": _rule(_BASIC_EVENTS | {"constant"}),
+    "event": _rule(needs="name", may="type"),
+    "atleast": _rule(_FORMULAS, "min"),
+    "cardinality": _rule(_FORMULAS, "min max"),
+    "parameter": _rule(needs="name", may="unit"),
+    "histogram": _rule(_EXPRESSIONS | {"bin"}),
+    "switch": _rule(_EXPRESSIONS | {"case"}),
+    "extern-function": _rule(_EXPRESSIONS, "name"),
+    "test-functional-event": _rule(needs="name state"),
+}
+
+
+def check_container(container: Element) -> None:
+    """Only what it holds directly: a definition is checked when the top event needs it."""
+    rule = _RULES[container.tag]
+    _check_attributes(container, rule)
+    for child in container.children:
+        if child.tag not in rule.children:
+            raise child.error(_misplaced(child, container, rule))
+
+
+def checked(definition: Element) -> Element:
+    """The definition, once all that it holds is known to be in its place."""
+    waiting = [(definition, _RULES[definition.tag])]
+    for element, rule in waiting:
+        if element.attributes.keys() != rule.needs:
+            _check_attributes(element, rule)
+        for child in element.children:
+            if child.tag not in rule.children:
+                raise child.error(_misplaced(child, element, rule))
+            # <and>, <or> and <not> join events in a gate, and truth values in an expression.
+            joins_values = child.tag in CONNECTIVES and "float" in rule.children
+            waiting.append((child, _OPERATION if joins_values else _RULES[child.tag]))
+    return definition
+
+
+def _misplaced(child: Element, parent: Element, rule: _Rule) -> str:
+    tag = checks.shown(child.tag)[1:-1]
+    if tag == STRAY_TEXT:
+        return f"<{parent.tag}> cannot hold the text {checks.shown(child.word('value'))}"
+    if tag in _RULES or tag in LEFT_OUT:
+        return f"<{tag}> cannot stand inside <{parent.tag}>"
+    if tag.lower() in _DYNAMIC_GATES:
+        return f"<{tag}> is a dynamic gate, which is not supported: Open-PSA trees are static"
+    return f"<{tag}> is not an element of Open-PSA{_misspelt(tag, rule.children)}"
+
+
+def _check_attributes(element: Element, rule: _Rule) -> None:
+    for key in element.attributes:
+        # One with a prefix belongs to another tool's namespace.
+        if key not in rule.takes and ":" not in key:
+            raise element.error(
+                f"the attribute {checks.shown(key)} of <{element.tag}> is not supported"
+                + _misspelt(key, rule.takes)
+            )
+    for key in sorted(rule.needs - element.attributes.keys()):
+        raise element.error(f"<{element.tag}> needs the attribute {key!r}")
+
+
+def _misspelt(word: str, known: frozenset[str]) -> str:
+    """Only a very near word is offered: <cosh> for <cost> would load, and be wrong."""
+    spellings = {re.sub(r"[-_]", "", each.lower()): each for each in known}
+    plain = re.sub(r"[-_]", "", word.lower())
+    near = difflib.get_close_matches(plain[:100], spellings, n=1, cutoff=0.85)
+    return f"; did you mean {spellings[near[0]]!r}?" if near else ""
