@@ -28,7 +28,7 @@ def shown(value: object) -> str:
 
 
 def finite(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool) or not isinstance(value, (float, int, Real)):
         raise InputError(f"{name} must be a number, not {shown(value)}")
     try:
         number = float(value)

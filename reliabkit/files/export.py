@@ -1,9 +1,12 @@
 """Write a result or a table as CSV, TSV or xlsx, in which text can never run as a formula."""
 
 import csv
+import gc
 import io
 import math
 import re
+import sys
+import traceback
 from collections.abc import Sequence
 from numbers import Integral, Real
 from pathlib import Path
@@ -111,8 +114,19 @@ def _workbook(rows: list[list[Value]], remarks: Sequence[str]) -> bytes:
         book.save(stream)
     except OSError as error:
         # openpyxl drafts each sheet in the folder for temporary files.
+        _discard_drafts(error)
         raise InputError(f"cannot be written: {error.strerror or error}") from None
     return stream.getvalue()
+
+
+def _discard_drafts(error: OSError) -> None:
+    """A draft left open fails again when it is collected, and would print a traceback then."""
+    hook, sys.unraisablehook = sys.unraisablehook, lambda _: None
+    try:
+        traceback.clear_frames(error.__traceback__)
+        gc.collect()
+    finally:
+        sys.unraisablehook = hook
 
 
 def _fill(sheet: Any, rows: Sequence[Sequence[Value]]) -> None:

@@ -26,7 +26,7 @@ def take_survival_marks(grid: Grid) -> set[int]:
         for number, cells, cell in zip(grid.rows, grid.cells, grid.column(key), strict=True):
             if isinstance(cell, Formatted) and cell.unit in ("+", ">"):
                 cells[position] = cell.value
-            elif not isinstance(cell, str) or cell.isdigit():
+            elif not isinstance(cell, str) or (cell[:1].isdigit() and "+" not in cell):
                 continue
             elif cell.startswith(("<", "≤")):
                 raise InputError(
@@ -56,23 +56,40 @@ def outcomes_of(grid: Grid, table: Table, marked: set[int]) -> dict[str, list[An
                 "failed, status, result or censored, or else survivors need a mark, as in 1008+"
             )
     reader = _Rows(grid, said, marks_alone=bool(marked) and not said)
-    keys = [key for key in given if key != "serial"]
-    # A long table repeats few rows.
+    times = _times(table)
+    keys = [key for key in given if key not in ("serial", "hours")]
+    # Apart from their times, a long table repeats few rows.
     seen: dict[tuple[Any, ...], dict[str, Any]] = {}
     rows = []
-    for number, *values in zip(table.rows, *(given[key] for key in keys), strict=True):
-        if (entry := (number in marked, *values)) not in seen:
-            try:
-                seen[entry] = reader.row(dict(zip(keys, values, strict=True)), entry[0], number)
-            except InputError as error:
-                raise InputError(f"{table.source}, row {number}: {error}") from None
+    cells = zip(*(given[key] for key in keys), strict=True)
+    for number, time, values in zip(table.rows, times, cells, strict=True):
+        if (entry := (number in marked, time is not None, values)) not in seen:
+            with located(f"{table.source}, row {number}"):
+                named = dict(zip(keys, values, strict=True))
+                seen[entry] = reader.row(named, number, marked=entry[0], timed=entry[1])
         rows.append(seen[entry])
     order = ("component", "hours", "failed", "count", "demands", "failures")
-    filled = {key for row in seen.values() for key in row} | given.keys() & {"count"}
-    columns = {key: [row.get(key) for row in rows] for key in order if key in filled}
+    filled = {key for row in seen.values() for key in row} | given.keys() & {"count", "hours"}
+    columns = {
+        key: times if key == "hours" else [row.get(key) for row in rows]
+        for key in order
+        if key in filled
+    }
     if "count" in columns:
         columns["count"] = [1 if count is None else count for count in columns["count"]]
     return columns | {key: given[key] for key in given.keys() & {"serial"}}
+
+
+def _times(table: Table) -> list[float | None]:
+    """Each row's time: that of its failure, where the table gives it apart."""
+    blank = [None] * len(table.rows)
+    ran, failed_at = (table.columns.get(key, blank) for key in ("hours", "failed_at"))
+    times = [whole if end is None else end for whole, end in zip(ran, failed_at, strict=True)]
+    for number, time in zip(table.rows, times, strict=True):
+        if time is not None and time < 0:
+            with located(f"{table.source}, row {number}"):
+                checks.non_negative("the time", time)
+    return times
 
 
 class _Rows:
@@ -82,7 +99,9 @@ class _Rows:
         if marks_alone and not grid.headings.keys() & {"failures", "successes", "failed_at"}:
             grid.note("a time marked + or > was read as a survivor's, and any other as a failure")
 
-    def row(self, cells: dict[str, Any], marked: bool, number: int) -> dict[str, Any]:
+    def row(
+        self, cells: dict[str, Any], number: int, *, marked: bool, timed: bool
+    ) -> dict[str, Any]:
         if cells["component"] is None:
             raise InputError("component is empty")
         row = {"component": self.grid.context.name_of(cells["component"]) or cells["component"]}
@@ -90,11 +109,8 @@ class _Rows:
             key: checks.whole(key, cells[key]) for key in _COUNTS if cells.get(key) is not None
         }
         failed = self._failed(cells, marked)
-        hours = cells.get("hours") if cells.get("failed_at") is None else cells["failed_at"]
-        if hours is not None:
-            row["hours"] = checks.non_negative("hours", hours)
         if counts.keys() - {"count"}:
-            return row | self._counted(counts, failed, timed=hours is not None, number=number)
+            return row | self._counted(counts, failed, timed=timed, number=number)
         if failed is None and not self.marks_alone:
             raise InputError("the outcome is empty: say whether the article failed or survived")
         if counts.get("count", 1) > 1 and cells.get("failed") in ("1", "1.0"):

@@ -51,13 +51,17 @@ def readings_of(
         if isinstance(row, Reading):
             readings.append(row)
             continue
-        with in_file(place):
+        # Not `with in_file`, which would cost as much as the row.
+        try:
             cells = _cells(row)
             name = checks.text("component", cells.get("component"))
             own = cells.get("unit")
             hours = _hours(cells, own if isinstance(own, str) and is_known(own) else stated, unit)
-            found = _read(cells, Reading(owners.get(name, name), hours, False, place=place))
+            found = _read(cells, owners.get(name, name), hours, place)
             readings += _unnamed(found, tried) if cells.get("demands", 1) != 1 else found
+        except InputError:
+            with in_file(place):
+                raise
     return one_for_each_article(readings, notes)
 
 
@@ -139,9 +143,9 @@ def _cells(row: Any) -> dict[str, Any]:
     }
 
 
-def _read(cells: Mapping[str, Any], blank: Reading) -> list[Reading]:
+def _read(cells: Mapping[str, Any], name: str, hours: float | None, place: str) -> list[Reading]:
     """The row's survivors, then its failures."""
-    count = checks.whole("count", cells.get("count", 1))
+    count = checks.whole("count", cells["count"]) if "count" in cells else 1
     if "demands" in cells or ("failures" in cells and "failed" not in cells):
         of = "demands" if "demands" in cells else "articles"
         total = checks.whole("demands", cells["demands"]) if of == "demands" else count
@@ -162,7 +166,7 @@ def _read(cells: Mapping[str, Any], blank: Reading) -> list[Reading]:
             "or leave the serial empty"
         )
     return [
-        Reading(blank.component, blank.hours, outcome, articles, serial, blank.place)
+        Reading(name, hours, outcome, articles, serial, place)
         for outcome, articles in outcomes.items()
         if articles
     ]

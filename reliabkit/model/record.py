@@ -77,10 +77,14 @@ def _tell(followed: int, stale: int, disputed: list[str], notes: Notes, *, any_n
 
 
 def _grouped(readings: Iterable[Reading], place: str) -> list[Reading]:
-    counts: Counter[Reading] = Counter()
-    for each in readings:
-        counts[each._replace(count=1, place=place)] += each.count
-    return [each._replace(count=number) for each, number in counts.items()]
+    counts: dict[tuple[str, float | None, bool, str | None], int] = {}
+    for name, hours, failed, number, serial, _ in readings:
+        alike = (name, hours, failed, serial)
+        counts[alike] = counts.get(alike, 0) + number
+    return [
+        Reading(name, hours, failed, number, serial, place)
+        for (name, hours, failed, serial), number in counts.items()
+    ]
 
 
 def _tally(readings: Iterable[Reading]) -> Tally:

@@ -30,6 +30,8 @@ def label(reading: Reading) -> str:
 
 def one_for_each_article(readings: Sequence[Reading], notes: Notes) -> list[Reading]:
     """Each article keeps the place in the order that its first reading had."""
+    if not any(reading.serial for reading in readings):
+        return list(readings)
     groups: dict[Article | int, list[Reading]] = {}
     for number, reading in enumerate(readings):
         groups.setdefault(article_of(reading) if reading.serial else number, []).append(reading)

@@ -1,5 +1,7 @@
 import csv
 import math
+import subprocess
+import sys
 
 import openpyxl
 import pandas as pd
@@ -58,3 +60,25 @@ def test_a_failed_export_leaves_the_old_file(write):
     assert [each.read_text() for each in path.parent.iterdir()] == ["precious"]
     with pytest.raises(rk.InputError, match=r"must be one of \.csv"):
         rk.export(pd.DataFrame(), path.with_suffix(".pdf"))
+
+
+FULL_DISK = """
+import resource, signal, sys
+import pandas as pd
+import reliabkit as rk
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300))
+try:
+    rk.export(pd.DataFrame({"a": range(5000)}), sys.argv[1])
+except rk.InputError as error:
+    print(error)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
+def test_a_full_disk_gives_one_line_and_leaves_nothing(tmp_path):
+    command = [sys.executable, "-B", "-c", FULL_DISK, tmp_path / "t.xlsx"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert "t.xlsx: cannot be written" in done.stdout
+    assert not done.stderr
+    assert not list(tmp_path.iterdir())

@@ -20,7 +20,8 @@ _FORMS = {
     )
     for mark, other in (".,", ",.")
 }
-_WHOLE = re.compile(r"[0-9]+")
+# Most numbers are of this form, whose mark cannot be one of thousands.
+_PLAIN = re.compile(r"[0-9]+(?:([.,])(?![0-9]{3}$)[0-9]+)?(?:[eE][-+]?[0-9]{1,3})?")
 _RANGE = re.compile(
     r"\[?(.*?\d.*?) ?(?:\bto\b|\ba\b|\.{2,3}|–|—|~|;|, |(?<![e^])-) ?(\.?\d[^\]]*)\]?"
 )
@@ -44,8 +45,9 @@ def written_number(text: str) -> Written | None:
     """None if the text is no number."""
     if len(text) > _LONGEST:
         return None
-    if _WHOLE.fullmatch(text):
-        return Written(whole := Decimal(text), whole, "")
+    if plain := _PLAIN.fullmatch(text):
+        value = Decimal(text.replace(",", "."))
+        return Written(None if plain[1] == "," else value, None if plain[1] == "." else value, "")
     found = _WRITTEN.fullmatch(folded(text))
     if not found:
         return None

@@ -53,6 +53,8 @@ def read_table(grid: Grid) -> Table:
 
 
 def _unit_in(cell: Cell) -> str:
+    if isinstance(cell, str) and cell[-1:].isdigit():
+        return ""
     written = written_number(cell) if isinstance(cell, str) else cell
     return written.unit if isinstance(written, Written | Formatted) else ""
 
