@@ -80,7 +80,7 @@ def measure_of(unit: str) -> Measure:
 
 def checked_unit(given: object) -> str:
     """A study's unit, as it will be shown. Hours are "h", however they were spelt."""
-    unit = checks.text("unit", given).strip()
+    unit = unicodedata.normalize("NFKC", checks.text("unit", given)).strip(" .")
     if len(unit) > 30 or not unit.isprintable() or not any(map(str.isalpha, unit)):
         raise InputError(f'unit must be a word such as "km" or "cycles", not {checks.shown(given)}')
     return HOURS if ratio(unit, HOURS) == 1 else unit

@@ -9,7 +9,7 @@ from reliabkit.common import checks
 from reliabkit.common.display import format_number, listed
 from reliabkit.common.errors import InputError
 from reliabkit.common.units import folded
-from reliabkit.files.outcomes import says_failed
+from reliabkit.files.outcomes import is_outcome, says_failed
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.sheet import cell_name
 from reliabkit.files.tables.units import Kind, life_in
@@ -17,6 +17,8 @@ from reliabkit.files.tables.values import is_blank, shown_text
 
 Columns = dict[str, list[Any]]
 _INSPECTION = re.compile(r"inspect|read|check|week|semaine|releve")
+_CAUSES = re.compile(r"failure (mode|cause|mechanism|date)|(mode|cause) de (defaillance|panne)")
+_NO_CAUSE = re.compile(r"(none|no|not|nil|aucune?|sans)\b")
 _NO_SERIALS = "If these are readings of the same articles, add a column 'serial'"
 
 
@@ -59,7 +61,12 @@ def check_readings(grid: Grid, columns: Columns) -> None:
 def _check_remarks(grid: Grid, positions: list[int], failed: list[bool]) -> None:
     for position in positions:
         cells = grid.at(position)
-        alarming = {cell for cell in set(cells) if isinstance(cell, str) and says_failed(cell)}
+        of_causes = _CAUSES.search(folded(grid.title(position)))
+        alarming = {
+            cell
+            for cell in set(cells)
+            if isinstance(cell, str) and (says_failed(cell) or (of_causes and _names_a_cause(cell)))
+        }
         for number, cell, counted in zip(grid.rows, cells, failed, strict=True) if alarming else ():
             if cell in alarming and not counted:
                 grid.caution(
@@ -67,6 +74,10 @@ def _check_remarks(grid: Grid, positions: list[int], failed: list[bool]) -> None
                     "counts as a survivor. If the article failed, mark it so"
                 )
                 break
+
+
+def _names_a_cause(text: str) -> bool:
+    return not (is_blank(text) or is_outcome(text) or _NO_CAUSE.match(folded(text)))
 
 
 def _check_blank_serials(grid: Grid, columns: Columns, failed: list[bool]) -> None:

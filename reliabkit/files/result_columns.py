@@ -3,7 +3,7 @@
 from reliabkit.files.tables.layout import Column, Layout, combined
 from reliabkit.files.tables.units import Kind
 
-_NUMBER_OF = "number,number of,no,no of,qty,nb,nombre de"
+_NUMBER_OF = "number,number of,no,no of,qty,quantity,nb,nombre de"
 _TIME = combined(
     ",test,total,cumulative,cum,accumulated,elapsed,operating,running,run,bench,actual,"
     "total test,cumulative test,number of,no of,nb,nb de,nombre de",

@@ -130,6 +130,11 @@ def test_layouts_of_a_lab_sheet(read, text):
         ("component,time,failed\na,1000 km,no\n", "km.*the study is in hours"),
         ("component,time (months),failed\na,1,no\n", "no fixed length"),
         ("Endurance cycles\ncomponent,time,failed\na,1,no\n", "row 1 mentions the unit 'cycles'"),
+        ("Endurance 2000000 cycles\ncomponent,time,failed\na,1,no\n", "mentions the unit 'cycles'"),
+        ("Times in cycles,2024\ncomponent,time,failed\na,1,no\n", "mentions the unit 'cycles'"),
+        ("Dwell time in days\ncomponent,time,failed\na,1,no\n", "mentions the unit 'days'"),
+        ("component,time,failed\na,9,no\nLeg 2: time in weeks\na,1,no\n", "row 3 mentions"),
+        ("component,time (weeks),failed\na,9,no\nTime in hours\na,1,no\n", "some rows only"),
         ("Time in weeks\ncomponent,Hours,failed\na,1,no\n", "row 1 mentions the unit 'weeks'"),
     ],
 )
@@ -144,6 +149,11 @@ def test_nothing_in_doubt_is_guessed(table, text, message):
     [
         ("Durations in weeks\ncomponent,time,failed\na,6,no\n", "h", 1008),
         ("Results in weeks 3 to 9 of a 1000 h test\ncomponent,time,failed\na,6,no\n", "h", 6),
+        ("Life test results (weeks)\ncomponent,time,failed\na,6,no\n", "h", 1008),
+        ("Operations lab\nDuration (weeks):,6\ncomponent,time,failed\na,6,no\n", "h", 6),
+        ("500 cycles in 1008 h\ncomponent,time,failed\na,6,no\n", "h", 6),
+        ("Thermal cycles\ncomponent,hours,failed\na,6,no\n", "h", 6),
+        ("component,time (days),failed\n,days,\na,2,no\n", "h", 48),
         ("component,Weeks,failed\na,6,no\n", "h", 1008),
         ("component,Hours,failed\na,6 weeks,no\n", "h", 1008),
         ("component,hours,Unit,failed\na,6,weeks,no\n", "h", 1008),
@@ -180,6 +190,8 @@ def test_of_hours_and_cycles_the_study_takes_its_own(table):
     [
         ("component,hours,failed\na,1,no\n", "km", "'hours' was read in km"),
         ("component,hours,failed,Leak test\na,1,no,FAIL\n", "h", "D2 says 'FAIL'"),
+        ("component,hours,failed,Failure mode\na,1,no,none\na,1,no,leak\n", "h", "D3 says 'leak'"),
+        ("Time in cycles\ncomponent,time (h),failed\na,1,no\n", "h", "read as its header says"),
         ("component,hours,failed,AF\na,1,no,12\n", "h", "'AF', which would change"),
         ("component,hours,failed,count\na,1,1,5\n", "h", "5 articles that all failed"),
         ("component,hours,Tested,Failed\na,1,5,1\n", "h", "does not say when its articles failed"),
@@ -210,6 +222,11 @@ def test_pass_fail_results(table, text):
     readings = readings_of(rk.read_results(table(text)))
     articles = sorted((r.component, r.hours, r.failed) for r in readings for _ in range(r.count))
     assert articles == [("a", None, False), ("a", None, False), ("a", None, True)]
+
+
+def test_a_count_has_no_decimals(write):
+    results = rk.read_results(write("r.csv", 'component,demands,failures\na,"1,200",2\n'))
+    assert results.demands.tolist() == [1200]
 
 
 def test_the_study_finds_its_names_under_any_header_and_in_any_case(table):

@@ -114,12 +114,15 @@ class Grid:
                 if cell in ("", "-", heading.text):
                     continue
                 kind = self.kind(key)
-                if not isinstance(cell, str) or heading.unit or kind is Kind.TEXT:
+                if not isinstance(cell, str) or kind is Kind.TEXT:
+                    return chain(first, body)
+                own = heading.unit
+                if own and factor_of(own, kind, base) != factor_of(cell, kind, base):
                     return chain(first, body)
                 known = factor_of(cell, kind, base) is not None or life_in(cell, kind, base)
                 if not known or (is_number(cell) and "/" not in cell):
                     return chain(first, body)
-                units[key] = heading._replace(unit=cell)
+                units[key] = heading._replace(unit=own or cell)
             if not any(self.context.name_of(shown_text(cell)) for cell in cells):
                 self.headings |= units
                 if units or "-" in cells:

@@ -110,7 +110,7 @@ class Context:
 
 
 def _look(name: str) -> str:
-    return " ".join(name.casefold().replace("_", " ").split())
+    return " ".join(folded(name).replace("_", " ").rstrip(".").split())
 
 
 def squeezed(text: str) -> str:

@@ -40,6 +40,11 @@ class Written(NamedTuple):
         """The decimal mark that this number proves."""
         return "." if self.with_comma is None else "," if self.with_point is None else None
 
+    def as_a_count(self) -> "Written":
+        """Of 1.2 and 1200, only one can count articles."""
+        whole = [each for each in self[:2] if isinstance(each, Decimal) and each == int(each)]
+        return Written(whole[0], whole[0], self.unit) if len(whole) == 1 else self
+
 
 def written_number(text: str) -> Written | None:
     """None if the text is no number."""

@@ -1,28 +1,26 @@
 """A unit that stands in a title, a footnote or a column of its own is used or refused."""
 
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
-from reliabkit.common.units import HOURS, MEASURES, folded, ratio
+from reliabkit.common.units import HOURS, folded, ratio
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.headers import Heading
-from reliabkit.files.tables.layout import WORD
-from reliabkit.files.tables.sheet import Cell, cell_name
-from reliabkit.files.tables.units import LIVES, Kind, bare, factor_of, life_in, unit_factor
+from reliabkit.files.tables.mentions import Strength, mentions
+from reliabkit.files.tables.sheet import cell_name
+from reliabkit.files.tables.units import (
+    LIVES,
+    Kind,
+    bare,
+    factor_of,
+    is_a_unit,
+    life_in,
+    unit_factor,
+)
 from reliabkit.files.tables.values import is_blank, shown_text
 
-_SUBJECTS = {
-    Kind.TIME: r"times?|durations?|li(fe|ves)|ages?|distances?|temps|durees?",
-    Kind.RATE: r"rates?|λ|lambda|taux",
-}
-_ANYTHING = r"units?|unites?|values|valeurs|figures"
-_LINK = r"[\s:=(\[,]*(?:(?:is|are|all|given|shown|expressed|measured|counted|sont|in|en)\b[\s:]*)*"
-_MULTIPLE = (
-    r"(?:(?:thousands?|millions?|billions?|milliards?|1e\d+|10\^\d+|1[0, ]*0) ?(?:of |d')?)?"
-)
 _UNIT_HEADER = re.compile(r"(.* )?(units?|unites?|uom)( of .*)?")
 
 
@@ -31,13 +29,6 @@ class Stated(NamedTuple):
 
     unit: str | list[str]
     place: str = ""
-
-
-class _Mention(NamedTuple):
-    place: str
-    unit: str
-    # Whether the words say that it is the unit of this column.
-    sure: bool
 
 
 def stated_units(grid: Grid) -> dict[str, Stated]:
@@ -51,7 +42,7 @@ def stated_units(grid: Grid) -> dict[str, Stated]:
     ]
     stated |= _from_columns(grid, lives, base)
     for heading in lives:
-        if not heading.unit and not stated[heading.key].place:
+        if not stated[heading.key].place:
             stated[heading.key] = _from_asides(grid, heading, base) or stated[heading.key]
     # After "rate (FIT)", a plain "sd" is most likely in FIT too.
     rates = [heading for heading in lives if grid.kind(heading.key) is Kind.RATE]
@@ -64,6 +55,11 @@ def stated_units(grid: Grid) -> dict[str, Stated]:
 def _unsure(grid: Grid, heading: Heading, place: str, unit: str) -> InputError:
     base = grid.context.unit or HOURS
     usual = f"1/{base}" if grid.kind(heading.key) is Kind.RATE else base
+    if heading.unit:
+        return InputError(
+            f"{place} mentions the unit {unit!r}, perhaps for some rows only, and the header says "
+            f"{heading.text!r}. Write every value in the header's unit, and remove that mention"
+        )
     name = "time" if "hours" in heading.text.lower() and heading.key == "hours" else heading.text
     return InputError(
         f"{place} mentions the unit {unit!r}, but the header {heading.text!r} does not. "
@@ -76,7 +72,11 @@ def _from_columns(grid: Grid, lives: list[Heading], base: str) -> dict[str, Stat
     for position, column in grid.others().items():
         headed = bool(_UNIT_HEADER.fullmatch(folded(grid.title(position))))
         for kind in LIVES:
-            units = {n: c for n, c in column.items() if _is_unit(c, kind, base, headed=headed)}
+            units = {
+                n: c
+                for n, c in column.items()
+                if is_a_unit(shown_text(c), kind, base, headed=headed)
+            }
             if not units:
                 continue
             number, unit = next(iter(units.items()))
@@ -123,34 +123,33 @@ def _same(unit: str, other: str, kind: Kind, base: str) -> bool:
     return factor_of(unit, kind, life) == factor_of(other, kind, life)
 
 
-def _is_unit(cell: Cell, kind: Kind, base: str, *, headed: bool) -> bool:
-    """Under another header than "unit", a "d" or a "Start" is likelier something else."""
-    if (
-        not isinstance(cell, str)
-        or not 0 < len(cell) < 40
-        or (cell[0].isdigit() and "/" not in cell)
-    ):
-        return False
-    word = folded(cell)
-    doubtful = word in MEASURES and word not in ("h", "km") and not word.endswith("s")
-    if doubtful and (not headed or (len(word) == 1 and cell.isupper())):
-        return False
-    return life_in(cell, kind, base) is not None
-
-
 def _from_asides(grid: Grid, heading: Heading, base: str) -> Stated | None:
-    kind = grid.kind(heading.key)
+    """The unit that the titles or footnotes declare. Any doubt that they raise is refused."""
+    kind, found = grid.kind(heading.key), list(mentions(grid, heading, base))
+    declared = [each for each in found if each.strength is Strength.DECLARED]
     # A header that says "hours" is one witness more, though a key keeps that name in any study.
-    named = heading.implied or (HOURS if "hours" in heading.key and "hours" in heading.text else "")
-    mentions = list(_mentions(grid, heading, base, loosely=not named))
-    sure = [each for each in mentions if each.sure]
-    if not sure:
-        for place, unit, _ in (m for m in mentions if factor_of(m.unit, kind, base) != 1):
-            raise _unsure(grid, heading, place, unit)
+    named = heading.unit or heading.implied or HOURS * ("hours" in heading.text)
+    unit = heading.unit or (declared[0].unit if declared else named if heading.implied else "")
+    usual = unit or (base if kind is Kind.TIME else f"1/{base}")
+    rivals = [each for each in found if not _same(each.unit, usual, kind, base)]
+    for place, other, strength in rivals:
+        if heading.unit and strength is Strength.DECLARED and factor_of(other, kind, base) != 1:
+            grid.caution(
+                f"{place} says {other!r}, but {heading.text!r} was read as its header says"
+            )
+        unheeded = {
+            Strength.DECLARED: not heading.unit,
+            Strength.PARTLY: True,
+            Strength.HINTED: not (heading.unit or declared),
+            Strength.WORD: not (named or declared),
+            Strength.AMOUNT: not (named or declared or factor_of(other, kind, base))
+            and len(rivals) == len(found),
+        }
+        if unheeded[strength]:
+            raise _unsure(grid, heading, place, other)
+    if heading.unit or not declared:
         return None
-    place, unit, _ = sure[0]
-    for rival in (each for each in sure if not _same(each.unit, unit, kind, base)):
-        raise _unsure(grid, heading, rival.place, rival.unit)
+    place = declared[0].place
     if grid.context.unit is not None:
         with located(f"{place} says {unit!r}"):
             unit_factor(unit, kind, base)
@@ -158,45 +157,3 @@ def _from_asides(grid: Grid, heading: Heading, base: str) -> Stated | None:
     if named and not only_a_key and ratio(named, unit) != 1:
         raise _unsure(grid, heading, place, unit)
     return Stated(unit, place)
-
-
-def _mentions(grid: Grid, heading: Heading, base: str, *, loosely: bool) -> Iterator[_Mention]:
-    """Units in the titles and footnotes. `loosely` takes in a unit that is only a word of them."""
-    kind = grid.kind(heading.key)
-    plurals = [name for name in MEASURES if len(name) > 3 and name.endswith("s")]
-    life = "|".join([*plurals, "km", "hrs", "h", re.escape(folded(base))])
-    if kind is Kind.TIME:
-        units = rf"{_MULTIPLE}(?:{life})"
-    else:
-        per = "|".join([*(name for name in MEASURES if len(name) > 1), life])
-        units = rf"fits?|fpmh|(?:1e|10\^)-[69](?: ?/ ?h)?|(?:per |par |/ ?){_MULTIPLE}(?:{per})"
-        units += r"|(?:per|par) (?:million|billion|milliard|10\S*)"
-    subjects = f"{_SUBJECTS[kind]}|{_ANYTHING}|{re.escape(folded(heading.text))}"
-    declaration = re.compile(rf"(?:^|\W)(?:{subjects}){_LINK}(?:failures )?$")
-    of_others = [folded(each.text) for each in grid.headings.values() if each is not heading]
-    texts = [("the sheet's name", grid.sheet.title, "")]
-    for number, cells in grid.asides:
-        over = shown_text(cells[heading.position]) if heading.position < len(cells) else ""
-        texts.append((f"row {number}", " ".join(filter(None, map(shown_text, cells))), over))
-    for place, text, over in texts:
-        if _is_unit(bare(over), kind, base, headed=False):
-            yield _Mention(place, bare(over), sure=True)
-        plain = folded(text[:1000])
-        for found in re.finditer(rf"(?<![^\W_])(?:{units})(?![^\W_]| ?\d)", plain):
-            before, unit = plain[: found.start()], found[0]
-            if declaration.search(before):
-                if not unit[0].isdigit() or before.endswith(("in ", "en ")):
-                    yield _Mention(place, unit, sure=life_in(unit, kind, base) is not None)
-            elif kind is Kind.RATE:
-                if not unit.startswith(("fit", "/")) or re.search(r"\bFITs?\b", text):
-                    yield _Mention(place, unit.replace("fit", "FIT"), sure=False)
-            elif not _is_an_amount(before, unit):
-                words = WORD.findall(before)[-2:]
-                introduced = words[-1:] in (["in"], ["en"]) or before.endswith(("(", "["))
-                if (introduced or loosely) and not set(words) & set(of_others):
-                    yield _Mention(place, unit, sure=False)
-
-
-def _is_an_amount(before: str, unit: str) -> bool:
-    """Neither "a test of 6 weeks" nor "failures per million km" gives the unit of a time."""
-    return unit[0].isdigit() or bool(re.search(r"(\d|/|\bper|\bpar|\bmillion)[\s-]*$", before))

@@ -6,7 +6,16 @@ from enum import Enum
 from functools import lru_cache
 
 from reliabkit.common.errors import InputError
-from reliabkit.common.units import HOURS, POWER, folded, is_known, measure_of, other_unit, ratio
+from reliabkit.common.units import (
+    HOURS,
+    MEASURES,
+    POWER,
+    folded,
+    is_known,
+    measure_of,
+    other_unit,
+    ratio,
+)
 
 
 class Kind(Enum):
@@ -75,6 +84,17 @@ def life_in(unit: str, kind: Kind, base: str = HOURS) -> str | None:
     text = _compact(unit)
     life = {Kind.TIME: text, Kind.RATE: _rate(text)[1]}.get(kind)
     return measure_of(life).base if life and (is_known(life) or ratio(life, base)) else None
+
+
+def is_a_unit(text: str, kind: Kind, base: str, *, headed: bool) -> bool:
+    """Whether a cell is a unit. Unless `headed` by "unit", a "d" or a "Start" is something else."""
+    if not 0 < len(text) < 40 or (text[0].isdigit() and "/" not in text):
+        return False
+    word = folded(text)
+    doubtful = word in MEASURES and word not in ("h", "km") and not word.endswith("s")
+    if doubtful and (not headed or (len(word) == 1 and text.isupper())):
+        return False
+    return life_in(text, kind, base) is not None
 
 
 def currency_of(unit: str) -> str | None:

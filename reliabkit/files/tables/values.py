@@ -13,6 +13,7 @@ from reliabkit.files.tables.units import Kind, currency_of, unit_factor
 
 # Where a number is expected, these say that there is none.
 _BLANKS = {"", "-", "–", "—", "na", "n/a", "n.a."}
+_WHOLE_KEYS = ("count", "demands", "successes")
 _COSTS = (Kind.COST, Kind.HOURLY_COST)
 
 
@@ -75,6 +76,8 @@ class Numbers:
             return None, "an empty cell" if len(str(cell)) > 1 else ""
         else:
             written = self._written(as_text(cell))
+            if key in _WHOLE_KEYS:
+                written = written.as_a_count()
             value, doubtful = self.notations[key].value(written, str(cell))
             unit = written.unit
         # In decimal arithmetic, so that 9000 FIT is exactly what 9e-6 would be.
