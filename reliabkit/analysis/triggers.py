@@ -2,6 +2,10 @@
 
 Unit i triggers ∫ Birnbaum_i dq_i system failures. The integral is taken on Chebyshev panels,
 where dq comes from q itself, so that any law and any prior will do.
+
+SciPy's adaptive rules do not serve. They ask for the integrand point by point, so dq would need
+finite differences, at several times the cost; and they miss a peak that falls between their nodes,
+as when every unit fails early in a long mission, which the balance in `_panel` catches.
 """
 
 import heapq

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from reliabkit.common.display import listed
+from reliabkit.common.units import HOURS
+from reliabkit.common.memory import uncollected
 from reliabkit.common.errors import InputError, located
 from reliabkit.files.openpsa.logic.definitions import Model
 from reliabkit.files.openpsa.logic.gates import Gates
@@ -23,16 +25,18 @@ from reliabkit.model.study import Study
 _MOST_NOTES = 5
 
 
+@uncollected()
 def read_openpsa(
     paths: PathLike | Iterable[PathLike],
     *,
     top: str | None = None,
     components: Mapping[str, Any] | None = None,
+    unit: str = HOURS,
 ) -> Study:
     """The study of one top gate. Its time is 8,760 h, unless an export of ours kept another.
 
     `components` overrides events, parameters and common-cause groups by name, with the keys of a
-    study file.
+    study file. `unit` is that file's unit of time, in which the tree's numbers are then taken.
     """
     several = isinstance(paths, Iterable) and not isinstance(paths, str)
     files = [as_path(path) for path in (paths if several else [paths])]  # type: ignore[union-attr]
@@ -46,20 +50,20 @@ def read_openpsa(
     gates = Gates(model, groups, described)
     gate = top_gate(model, gates, top, names)
     structure, idle = constrained(gates.structure(gate), model, gates)
-    events, notes = read_events(model, groups, gates.undeclared, set(structure.units), overrides)
-    name = (model.name or "").strip() or gate.scope.partition(".")[0] or None
-    time = MISSION_TIME if model.time is None else model.time
+    used = set(structure.units)
+    events, notes = read_events(model, groups, gates.undeclared, used, overrides, unit)
     parts = components_of(events)
-    with located(names):
-        study = Study(structure, parts, name=name, time=time)
-    undeclared = [unit for unit in gates.undeclared if unit not in described]
+    undeclared = [each for each in gates.undeclared if each not in described]
     if len(notes) > _MOST_NOTES:
         hidden = len(notes) - _MOST_NOTES
-        notes[_MOST_NOTES:] = [UserWarning(f"{names}: {hidden:,} more such warnings are not shown")]
-    for remark in (*_left_out(model, idle), *_schemes(groups), *_undeclared(undeclared)):
-        warnings.warn(f"{names}: {remark}", stacklevel=4)
+        notes[_MOST_NOTES:] = [UserWarning(f"{hidden:,} more such remarks are not shown")]
+    notes[:0] = map(UserWarning, (*_left_out(model, idle), *_schemes(groups), *_bare(undeclared)))
+    name = (model.name or "").strip() or gate.scope.partition(".")[0] or None
+    time = MISSION_TIME if model.time is None else model.time
+    with located(names):
+        study = Study(structure, parts, name=name, time=time, notes=[f"{n}." for n in notes])
     for note in notes:
-        warnings.warn(note, stacklevel=4)
+        warnings.warn(note, stacklevel=5)
     return study
 
 
@@ -71,7 +75,7 @@ def _left_out(model: Model, idle: list[Element]) -> list[str]:
     if not by_noun:
         return []
     parts = [f"the {noun}{'s' * (len(own) > 1)} {listed(own, 3)}" for noun, own in by_noun.items()]
-    remark = f"only the fault tree is quantified. Left out: {'; '.join(parts)}"
+    remark = f"Only the fault tree is quantified. Left out: {'; '.join(parts)}"
     if by_noun.keys() & {"event tree", "rule", "alignment", "mission"} and any(
         each.tag.startswith("set-") for element in model.left_out for each in element.walk()
     ):
@@ -84,15 +88,15 @@ def _schemes(groups: Groups) -> list[str]:
     if not alpha:
         return []
     return [
-        f"the alpha factors of {listed(alpha)} are applied as Open-PSA specifies, for "
+        f"The alpha factors of {listed(alpha)} are applied as Open-PSA specifies, for "
         "non-staggered testing; staggered tests would give rarer common failures"
     ]
 
 
-def _undeclared(units: list[str]) -> list[str]:
+def _bare(units: list[str]) -> list[str]:
     if not units:
         return []
     return [
-        f"no basic event is defined, so these are taken for events without probabilities: "
-        f"{listed(units)}. Is one of the model's files missing?"
+        f"No basic event is defined, so these are taken for events without probabilities: "
+        f"{listed(units)}. One of the model's files may be missing"
     ]

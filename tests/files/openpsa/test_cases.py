@@ -40,7 +40,8 @@ def test_an_event_tree_is_left_out_with_one_warning():
     with pytest.warns(UserWarning, match="Left out: .* event 'I'; the event tree 'ET'") as caught:
         study = rk.load(CASES / "event-tree.xml")
     assert (len(caught), caught[0].filename) == (1, __file__)
-    assert rk.assess(study).unreliability == approx(0.02)
+    result = rk.assess(study)
+    assert (result.unreliability, result.notes) == (approx(0.02), (f"{caught[0].message}.",))
 
 
 def test_a_tree_without_probabilities(capsys):

@@ -132,3 +132,10 @@ def test_decimal_times_give_what_whole_ones_do(tmp_path, law):
 def test_a_moment_after_its_test_a_unit_is_as_new(tmp_path):
     study = alone(tmp_path, call("periodic-test", 1e-4, 87.6, 87.6, TIME))
     assert unreliability(study, 8760 + 1e-6) == approx(1e-10, rel=1e-5)
+
+
+def test_a_study_in_another_unit_takes_no_tree_that_is_converted_to_hours(tmp_path):
+    tree(tmp_path, "or", event("a", call("exponential", use("p"), TIME)) + PER_YEAR, "a")
+    (tmp_path / "study.toml").write_text('fault_tree = "tree.xml"\nunit = "km"\n')
+    with pytest.raises(rk.InputError, match=r"the study is in km, but .* convert p to hours"):
+        rk.load(tmp_path / "study.toml")

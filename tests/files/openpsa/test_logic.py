@@ -163,5 +163,5 @@ def test_missing_probabilities_survive_saving(bare, name):
 
 
 def test_a_model_that_defines_no_basic_event_has_cut_sets_and_a_warning(tmp_path):
-    with pytest.warns(UserWarning, match="without probabilities: a, b. Is one of"):
+    with pytest.warns(UserWarning, match="without probabilities: a, b. One of"):
         assert rk.cutsets(rk.load(tree(tmp_path, "and", ""))).sets == (("a", "b"),)

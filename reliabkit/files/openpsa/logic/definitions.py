@@ -53,12 +53,11 @@ class Namespace:
         return first
 
     def find(self, name: str, scope: str = "", kind: str = "event") -> Definition | None:
-        for found in (
-            self._by_path.get(scope + name),
-            self.by_name.get(name),
-            self._by_path.get(name),
-        ):
-            if found and (kind == found.kind or kind == "event"):
+        found = self._by_path.get(scope + name)
+        if found and kind in (found.kind, "event"):
+            return found
+        for found in (self.by_name.get(name), self._by_path.get(name)):
+            if found and kind in (found.kind, "event"):
                 return found
         return None
 

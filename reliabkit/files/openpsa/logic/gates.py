@@ -82,7 +82,9 @@ class Gates:
         """What a leaf of a formula stands for, or the gate that must be built first."""
         if element.tag == "constant":
             return _constant(element.truth())
-        name, kind = element.name, element.word("type", element.tag)
+        name, kind = element.name, element.tag
+        if kind == "event":
+            kind = element.word("type", kind)
         if found := self._events.find(name, scope, kind):
             if found.name not in self._built and found.kind != "gate":
                 self._built[found.name] = self._leaf(found)

@@ -3,7 +3,8 @@
 from collections.abc import Collection, Mapping
 
 from reliabkit.common.display import listed
-from reliabkit.common.errors import located
+from reliabkit.common.errors import InputError, located
+from reliabkit.common.units import HOURS
 from reliabkit.files.openpsa.logic.definitions import Model
 from reliabkit.files.openpsa.logic.groups import Groups
 from reliabkit.files.openpsa.stochastic.deviates import Keys
@@ -22,6 +23,7 @@ def read_events(
     undeclared: Mapping[str, Element],
     used: Collection[str],
     overrides: Mapping[str, Keys],
+    unit: str,
 ) -> tuple[dict[str, Event], list[Warning]]:
     """The events by name, and what the reader should be told of them."""
     parameters = {n for n, keys in overrides.items() if n not in used and not keys["units"]}
@@ -37,6 +39,11 @@ def read_events(
 
     sources, expressions = evaluated(convert=True)
     by_hand = _converted_by_hand(expressions)
+    if expressions.not_in_hours and not by_hand and unit != HOURS:
+        raise InputError(
+            f"the study is in {unit}, but the fault tree's units convert "
+            f"{listed(list(expressions.not_in_hours))} to hours; give the study in hours"
+        )
     if by_hand:
         sources, expressions = evaluated(convert=False)
     # A parameter among joint draws is no component, so its new value goes into the expressions.
@@ -45,7 +52,7 @@ def read_events(
         sources, expressions = evaluated(convert=not by_hand)
     notes = [*_on_units(expressions, by_hand), *expressions.notes]
     events = events_of(sources, described, notes)
-    events |= {unit: unknown_event(unit, use.place) for unit, use in undeclared.items()}
+    events |= {name: unknown_event(name, use.place) for name, use in undeclared.items()}
     rest = {name: keys for name, keys in overrides.items() if name not in given}
     return overridden(events, rest) if rest else events, notes
 
@@ -90,7 +97,7 @@ def _on_units(expressions: Expressions, by_hand: str | None) -> list[Warning]:
         text = f"{by_hand}: the model converts a unit by itself here, so none is converted: {names}"
     else:
         text = (
-            f"these are converted to hours, at 8,760 to the year: {names}. A number with no unit "
+            f"These are converted to hours, at 8,760 to the year: {names}. A number with no unit "
             "is in hours. SCRAM converts nothing; to read as it does, remove the unit attributes"
         )
     return [UserWarning(text)]

@@ -19,15 +19,12 @@ STRAY_TEXT = "#text"
 class Element:
     """`children` leaves out labels and attributes, which describe and never compute."""
 
-    __slots__ = ("attributes", "children", "file", "line", "tag")
+    __slots__ = ("attributes", "children", "file", "line", "name", "tag")
 
     def __init__(self, tag: str, attributes: dict[str, str], file: Path, line: int) -> None:
         self.tag, self.attributes, self.file, self.line = tag, attributes, file, line
+        self.name = attributes["name"].strip() if "name" in attributes else ""
         self.children: list[Element] = []
-
-    @property
-    def name(self) -> str:
-        return self.word("name")
 
     @property
     def place(self) -> str:

@@ -108,6 +108,9 @@ def checked(definition: Element) -> Element:
         for child in element.children:
             if child.tag not in rule.children:
                 raise child.error(_misplaced(child, element, rule))
+            is_plain = child.name and len(child.attributes) == 1 and not child.children
+            if is_plain and child.tag in REFERENCES:
+                continue  # Most elements are so.
             # <and>, <or> and <not> join events in a gate, and truth values in an expression.
             joins_values = child.tag in CONNECTIVES and "float" in rule.children
             waiting.append((child, _OPERATION if joins_values else _RULES[child.tag]))

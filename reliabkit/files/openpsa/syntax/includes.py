@@ -57,10 +57,10 @@ class _Reader:
         with located(path):
             content = read_bytes(path)
         before = self._size
-        root, elements, length = parse(content, path)
+        root, elements, length, may_include = parse(content, path)
         self._count(_Size(elements, length), path)
         self._open[real] = path
-        for element in root.walk():
+        for element in root.walk() if may_include else ():
             if element.children and any(map(_is_include, element.children)):
                 element.children = self._expanded(element.children)
         del self._open[real]

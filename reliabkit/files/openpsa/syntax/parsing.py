@@ -6,7 +6,7 @@ builder. It opens nothing by itself.
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from xml.parsers import expat
 
 from reliabkit.common import checks
@@ -23,8 +23,16 @@ _ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)([^\s#&;]+);")
 _UNPARSED = re.compile(r"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)", re.DOTALL)
 
 
-def parse(content: bytes, path: Path) -> tuple[Element, int, int]:
-    """The root element, the number of elements, and the size with its entities expanded."""
+class Parsed(NamedTuple):
+    """`length` counts its entities as expanded."""
+
+    root: Element
+    elements: int
+    length: int
+    may_include: bool
+
+
+def parse(content: bytes, path: Path) -> Parsed:
     with located(path):
         text = _text(content)
         if not text.strip():
@@ -32,7 +40,7 @@ def parse(content: bytes, path: Path) -> tuple[Element, int, int]:
         if not text.lstrip().startswith("<"):
             refuse_foreign(text)
     parser = _Parser(text, path)
-    return parser.root(), parser.count, len(content) + parser.expansion
+    return Parsed(parser.root(), parser.count, len(content) + parser.expansion, "include" in text)
 
 
 class _Parser:
@@ -48,6 +56,7 @@ class _Parser:
 
     def root(self) -> Element:
         parser, close = self._expat, self._open.pop
+        parser.buffer_text = True
         parser.StartElementHandler = self._start
         parser.EndElementHandler = lambda tag: close()
         parser.CharacterDataHandler = self._characters
