@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from reliabkit.common.display import listed
-from reliabkit.common.units import HOURS
-from reliabkit.common.memory import uncollected
 from reliabkit.common.errors import InputError, located
+from reliabkit.common.memory import uncollected
+from reliabkit.common.units import HOURS
 from reliabkit.files.openpsa.logic.definitions import Model
 from reliabkit.files.openpsa.logic.gates import Gates
 from reliabkit.files.openpsa.logic.groups import Groups

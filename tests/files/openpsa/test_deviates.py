@@ -59,6 +59,11 @@ def test_an_event_has_the_distribution_of_its_expression(tmp_path, expression, l
         assert 1 - result.lower == approx(law.ppf(0.9), rel=4e-3)
 
 
+def test_a_condition_on_a_deviate_has_its_true_chance(tmp_path):
+    study = rk.load(alone(tmp_path, call("ite", call("lt", UNIT, 0.37), 0.5, 0.1)))
+    assert 1 - rk.assess(study).mean == approx(0.37 * 0.5 + 0.63 * 0.1, rel=2e-4)
+
+
 def test_the_delta_method_sees_the_variance_of_joint_draws(tmp_path):
     study = rk.load(
         alone(tmp_path, call("normal-deviate", call("normal-deviate", 0.5, 0.03), 0.04))

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 
 from reliabkit.files.openpsa.stochastic.sources import Source
-from reliabkit.files.openpsa.stochastic.values import Deviate, Term, deviates_of, nodes_of
+from reliabkit.files.openpsa.stochastic.values import Deviate, Node, Term, deviates_of, nodes_of
+
+_STEPWISE = ("eq", "df", "lt", "gt", "leq", "geq", "floor", "ceil", "mod")
 
 
 def linked_events(sources: Mapping[str, Source]) -> list[dict[str, Term]]:
@@ -39,6 +41,11 @@ def needs_draws(term: Term) -> bool:
         return bool(deviates)
     if not deviates[0].keys:
         return not deviates[0].refusal
-    # With uncertain dates, a periodic test jumps as the deviate moves, which defeats quadrature.
-    tests = [node for node in nodes_of(term) if node.operation == "periodic-test"]
-    return any(isinstance(a, Term) and a.node.deviates for n in tests for a in n.arguments[1:])
+    return any(map(_jumps, nodes_of(term)))
+
+
+def _jumps(node: Node) -> bool:
+    """Whether its value may jump as a deviate moves, which would defeat quadrature."""
+    if node.operation == "periodic-test":
+        return any(isinstance(each, Term) and each.node.deviates for each in node.arguments[1:])
+    return node.operation in _STEPWISE and bool(node.deviates)
