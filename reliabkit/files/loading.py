@@ -139,7 +139,9 @@ def _fault_tree(
     ]
     overrides = {name: entry.keys for name, entry in entries.items()}
     gate = None if top is None else checks.text("gate", top)
-    return read_openpsa(trees, top=gate, components=overrides, unit=context.unit or HOURS), files + trees
+    return read_openpsa(
+        trees, top=gate, components=overrides, unit=context.unit or HOURS
+    ), files + trees
 
 
 def _check_format(value: object) -> None:

@@ -1,11 +1,14 @@
 import math
+import re
 import tomllib
 
 import pytest
 
 import reliabkit as rk
 from reliabkit.files import loading
+from reliabkit.files.part_columns import PARTS
 from reliabkit.model.component import KEYS
+from reliabkit.model.datasheet import DATASHEET_KEYS
 from reliabkit.model.requirement import REQUIREMENT_KEYS
 from tests.files import plant
 
@@ -172,3 +175,13 @@ def test_the_plant_is_what_its_recipe_gives(root):
     for name, text in plant.files().items():
         assert (root / "data" / name).read_text() == text
     assert len(rk.load(root / "data/plant_1000.toml").components) == 1000
+
+
+def test_the_manual_has_every_key(root):
+    page = (root / "docs/study-file.md").read_text("utf-8")
+    keys = {*loading._KEYS, *KEYS, *REQUIREMENT_KEYS, *DATASHEET_KEYS, "quantity"}
+    assert not keys - set(re.findall(r"`\[*(\w+)\]*`", page))
+
+
+def test_every_key_of_a_component_has_a_column():
+    assert not {*KEYS, *DATASHEET_KEYS} - PARTS.columns.keys()

@@ -223,11 +223,11 @@ def test_an_fmeca_keeps_its_other_columns(write):
     assert sheet.to_dict("index") == {2: {"item": "007", "mode": "leak", **ratings, "Owner": "NA"}}
 
 
-def test_the_manual_s_french_headers_are_understood(root):
+def test_the_manual_s_headers_are_understood(root):
     page = (root / "docs/tables.md").read_text("utf-8")
-    table = page.split("| French header")[-1].split("\n\n")[0]
+    table = page.split("| Header | Key |")[-1].split("\n\n")[0]
     pairs = re.findall(r"\| ([^|`]+) \| `(\w+)`", table)
-    assert len(pairs) == 14
+    assert len(pairs) > 20
     for headers, key in pairs:
         found = recognised(headers.split(", "), PARTS)
-        assert [heading.key for heading in found] == [key] * len(headers.split(", "))
+        assert [heading.key for heading in found] == [key] * len(headers.split(", ")), headers
