@@ -16,6 +16,7 @@ from nbformat import NotebookNode
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
 from reliabkit.plot.saving import small_png
+from tools.kernel import WakefulManager
 
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
@@ -92,6 +93,7 @@ def execute(path: Path, parameters: Mapping[str, Any], figures: Path, timeout: i
             cwd=path.parent,
             progress_bar=False,
             execution_timeout=timeout,
+            kernel_manager_class=WakefulManager,
             extra_arguments=["--log-level=CRITICAL", "--HistoryManager.enabled=False"],
         )
     except papermill.PapermillExecutionError as error:
