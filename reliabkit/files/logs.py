@@ -9,7 +9,7 @@ from reliabkit.common import checks
 from reliabkit.common.display import format_number, listed
 from reliabkit.common.errors import InputError
 from reliabkit.common.units import folded
-from reliabkit.files.outcomes import is_outcome, says_failed
+from reliabkit.files.outcomes import is_outcome, tells_of_a_failure
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.sheet import cell_name
 from reliabkit.files.tables.units import Kind, life_in
@@ -17,6 +17,11 @@ from reliabkit.files.tables.values import is_blank, shown_text
 
 Columns = dict[str, list[Any]]
 _INSPECTION = re.compile(r"inspect|read|check|week|semaine|releve")
+# What many articles have in common.
+_SHARED = re.compile(
+    r"date|week|day|lot|batch|chamber|oven|rig|bench|temp|volt|load|stress|leg|group|stage|"
+    r"part|model|rev|project|test|comment|remark|note|\baf\b|semaine|banc"
+)
 _CAUSES = re.compile(r"failure (mode|cause|mechanism|date)|(mode|cause) de (defaillance|panne)")
 _NO_CAUSE = re.compile(r"(none|no|not|nil|aucune?|sans)\b")
 _NO_SERIALS = "If these are readings of the same articles, add a column 'serial'"
@@ -47,6 +52,7 @@ def check_readings(grid: Grid, columns: Columns) -> None:
     ]
     others = grid.others()
     _check_remarks(grid, list(others), failed)
+    _check_footnotes(grid)
     if "hours" not in columns:
         return
     if any(columns.get("serial", ())):
@@ -65,7 +71,8 @@ def _check_remarks(grid: Grid, positions: list[int], failed: list[bool]) -> None
         alarming = {
             cell
             for cell in set(cells)
-            if isinstance(cell, str) and (says_failed(cell) or (of_causes and _names_a_cause(cell)))
+            if isinstance(cell, str)
+            and (tells_of_a_failure(cell) or (of_causes and _names_a_cause(cell)))
         }
         for number, cell, counted in zip(grid.rows, cells, failed, strict=True) if alarming else ():
             if cell in alarming and not counted:
@@ -74,6 +81,17 @@ def _check_remarks(grid: Grid, positions: list[int], failed: list[bool]) -> None
                     "counts as a survivor. If the article failed, mark it so"
                 )
                 break
+
+
+def _check_footnotes(grid: Grid) -> None:
+    for number, cells in grid.asides:
+        text = ", ".join(filter(None, map(shown_text, cells)))
+        if number > grid.header_row and len(text.split()) > 2 and tells_of_a_failure(text):
+            grid.caution(
+                f"row {number} says {checks.shown(text)}, and was skipped. If it tells of a "
+                "failure that no other row has, give that a row"
+            )
+            return
 
 
 def _names_a_cause(text: str) -> bool:
@@ -98,7 +116,7 @@ def _check_blank_serials(grid: Grid, columns: Columns, failed: list[bool]) -> No
 
 
 def _check_hidden_serials(grid: Grid, position: int, columns: Columns, failed: list[bool]) -> None:
-    """Refuse a column whose every value is read at rising times, the same ones for several."""
+    """Doubt a column whose values are read at several times; refuse it if the times are shared."""
     groups: dict[tuple[str, str], list[float]] = {}
     over = set()
     for name, cell, hours, ended in zip(
@@ -113,13 +131,18 @@ def _check_hidden_serials(grid: Grid, position: int, columns: Columns, failed: l
         if ended:
             over.add(article)
     schedules = Counter(tuple(sorted(times)[:2]) for times in groups.values() if len(times) > 1)
-    if schedules and max(schedules.values()) > 1:
-        (name, value), times = next(each for each in groups.items() if len(each[1]) > 1)
-        raise InputError(
-            f"{grid.place(position)}: the column {grid.title(position)!r} looks like serial "
-            f"numbers: {value!r} of {name!r} is read at {_shown(times)}. Name it 'serial', so that "
-            "each article counts once; or remove it, if each row is another article"
-        )
+    if not schedules:
+        return
+    (name, value), times = next(each for each in groups.items() if len(each[1]) > 1)
+    doubt = (
+        f"{grid.place(position)}: the column {grid.title(position)!r} looks like serial numbers: "
+        f"{value!r} of {name!r} is read at {_shown(times)}. Name it 'serial', so that each article "
+        "counts once; or remove it, if each row is another article"
+    )
+    if max(schedules.values()) > 1:
+        raise InputError(doubt)
+    if re.search(r"\d", value) and not _SHARED.search(folded(grid.title(position))):
+        grid.caution(doubt)
 
 
 def _check_read_points(grid: Grid, columns: Columns, failed: list[bool], fewest: int) -> None:

@@ -1,7 +1,7 @@
 """Whether an article failed, from the word that a lab wrote. A word in doubt is refused."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from reliabkit.common import checks
@@ -26,12 +26,15 @@ _ANSWERS = dict.fromkeys(["1", "true", "t", "yes", "y", "vrai", "v", "oui"], Tru
 _ANSWERS |= dict.fromkeys(["0", "false", "no", "n", "faux", "non"], False)
 # These say that a test is over, and not how it ended.
 _OVER = ("complete", "completed", "done", "finished", "ended", "stopped", "closed", "termine")
+_NOT_BEGUN = ("not started", "not tested", "not run", "pending", "planned", "queued", "waiting")
+_ALARM = re.compile(r"\b(failed|broke|broken|burnt|cracked|seized|fractured|died|en panne)\b")
+_NO_ALARM = re.compile(r"\b(no|none|not|never|nothing|if|aucune?|pas)\b|=")
 _WITH_A_CAUSE = re.compile(r"(\w+) ?(?:[(:,;]|- |at \d)(?!.*\b(no|none|not|nil)\b)")
 _LEGEND = re.compile(r"([^=,;/()\[\]]+)=([^=,;/()\[\]]+)")
 
 
 def _word(text: str) -> str:
-    word = " ".join(re.sub(r"[-_.]", " ", folded(text[:60])).split())
+    word = " ".join(re.sub(r"[-_.*†]", " ", folded(text[:60])).split())
     return (
         {"1 0": "1", "1,0": "1", "0 0": "0", "0,0": "0"}.get(word, word) if text[:1] != "-" else ""
     )
@@ -49,6 +52,15 @@ def says_failed(text: str) -> bool:
     return _OUTCOMES.get(caused[1] if caused else _word(text), False)
 
 
+def tells_of_a_failure(remark: str) -> bool:
+    plain = folded(remark[:500])
+    return says_failed(remark) or bool(_ALARM.search(plain) and not _NO_ALARM.search(plain))
+
+
+def is_not_begun(cell: Cell) -> bool:
+    return _word(shown_text(cell)) in _NOT_BEGUN
+
+
 class Doubt(NamedTuple):
     """A word that settles nothing. It is `harmless` if another column may settle the row."""
 
@@ -64,7 +76,7 @@ def meanings(
     `yes_means` is True under a header such as "failed", False under "censored" or "passed", and
     None under "status".
     """
-    words = {text: _word(text) for text in texts}
+    words = {text: _word(text) for text in (*texts, "")}
     present = set(words.values())
     known = dict(_OUTCOMES)
     if yes_means is not None:
@@ -77,9 +89,9 @@ def meanings(
     # C is censored beside a word for failure, and could be a complete life without one.
     if any(known.get(word) for word in present) and "s" not in present:
         known["c"] = False
-    known |= _legend(header)
+    known |= _legend(header, known)
     return {
-        text: None
+        text: known.get("blank", known.get("empty"))
         if word in ("", "n/a", "na", "–", "—")
         else known[word]
         if word in known
@@ -88,19 +100,19 @@ def meanings(
     }
 
 
-def _legend(header: str) -> dict[str, bool]:
+def _legend(header: str, known: Mapping[str, bool]) -> dict[str, bool]:
     """What a header such as "Status (1 = failed, 0 = survived)" says of its words."""
     legend = {}
     for left, right in _LEGEND.findall(header):
         word, meaning = _word(left.strip()), _word(right.strip())
-        if meaning not in _OUTCOMES:
+        if meaning not in known or (meaning.isdigit() and word in known):
             word, meaning = meaning, word
-        if meaning not in _OUTCOMES:
+        if meaning not in known:
             raise InputError(
                 f"the header {header!r} must say failed or survived of {left.strip()!r}, not "
                 f"{right.strip()!r}"
             )
-        legend[word] = _OUTCOMES[meaning]
+        legend[word] = known[meaning]
     for word, other in ("01", "10"):
         if word in legend:
             legend.setdefault(other, not legend[word])

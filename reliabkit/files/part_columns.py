@@ -1,7 +1,7 @@
 """The headers of a parts list: a component's keys, and their usual names."""
 
 from reliabkit.common.limits import MAX_COMPONENTS
-from reliabkit.files.tables.layout import Column, Layout, combined
+from reliabkit.files.tables.layout import HOW_MANY, Column, Layout, combined
 from reliabkit.files.tables.units import Kind
 
 # Lives by which this share has failed, beside the B10 life that is a key of its own.
@@ -18,13 +18,18 @@ _COLUMNS = {
     ),
     "quantity": Column(
         Kind.COUNT,
-        "qty,qté,quantité,qty per,qty per system,qty per unit,qty per assembly,no off,number off",
-        weak="count,nombre,nb,number of units,number used",
+        combined("qty,quantity", ",per,used,fitted,installed")
+        + ",qté,quantité,no off,number off,Menge,Anzahl,cantidad",
+        weak=combined("number,no", "of units,of parts,of items,used,fitted") + ",count,nombre,nb",
     ),
     "probability": Column(
         Kind.PROBABILITY, "probabilité,failure probability,probability of failure,PFD"
     ),
-    "rate": Column(Kind.RATE, f"{_RATE},FIT rate,taux,taux de défaillance,taux de panne"),
+    "rate": Column(
+        Kind.RATE,
+        f"{_RATE},FIT rate,taux,taux de défaillance,taux de panne",
+        weak="base failure rate,generic failure rate",
+    ),
     "mtbf": Column(Kind.TIME, "mttf,mean life,mean time to failure,mean time between failures"),
     "alpha": Column(Kind.NUMBER, "α"),
     "beta": Column(Kind.TIME, "β"),
@@ -45,7 +50,7 @@ _COLUMNS = {
     ),
     "b10": Column(Kind.TIME, combined("B10,L10", ",life,UNIT") + ",L10h,durée de vie B10"),
     **{key: Column(Kind.TIME) for key in B_LIVES},
-    "reliability": Column(Kind.PROBABILITY, weak="fiabilité,R(t)"),
+    "reliability": Column(Kind.PROBABILITY, weak="fiabilité,R(t),R"),
     "time": Column(Kind.TIME, weak="at time,at,at UNIT,reliability time,mission time,mission"),
     "failures": Column(
         Kind.NUMBER,
@@ -89,6 +94,10 @@ PARTS = Layout(
     renaming='Say which column holds a key under [columns], as in name = "Description"',
     naming_the_encoding='encoding = "cp1251" at the top of the study',
     bare_units={"fit": "rate", "fits": "rate", "fpmh": "rate"},
+    summaries=(
+        r"(system|overall|predicted|target|required)( (mtbf|mttf|reliability|failure|rate|λ).*)?|"
+        r"(mtbf|mttf|reliability|availability|failure rate|λ)\b.*"
+    ),
     weighty={
         r"shape|slope|weibull|\bforme\b": (
             "a part that wears out has no constant rate. Name the column 'Weibull shape', and "
@@ -104,8 +113,8 @@ PARTS = Layout(
         r"accel|\baf\b": "name it acceleration, or say so under [columns]",
         r"confidence|\bcl\b": "a value is taken as the mean; say how sure it is with alpha",
         r"redundan": "redundancy is written in the structure, as in parallel(pump)",
-        r"^(?!.*(total|rate|cost|price|λ)).*\b(qty|qte|quantit\w+)\b": (
-            "each row counts once; name it quantity, or say so under [columns]"
+        r"^(?!.*(total|rate|cost|price|λ)).*\b(qty|qte|quantit\w+)\b|" + HOW_MANY: (
+            "each row counts once. If it is a quantity, name it so, or say so under [columns]"
         ),
     },
 )

@@ -17,11 +17,12 @@ from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.layout import Context, squeezed
 from reliabkit.files.tables.reader import read_table
 from reliabkit.files.tables.units import PIECES, Kind, life_in
-from reliabkit.files.tables.values import is_blank, is_number, shown_text
+from reliabkit.files.tables.values import is_blank, is_number, rough_number, shown_text
 from reliabkit.model.datasheet import LEVEL_KEYS, scale_for_mean
 
 _LIVES = ("b10", *B_LIVES, "reliability")
-_FOOTNOTE_MARKS = "*†‡"
+# "10⁶" is a number, and "Pump¹" has a footnote.
+_FOOTNOTED = re.compile(r"(.{1,200}?) ?(?:[*†‡]+|[(\[]\d[)\]]|(?<=[^\W\d])[¹²³⁴-⁹])")
 
 
 class Entry(NamedTuple):
@@ -35,11 +36,11 @@ def read_parts(path: Path, context: Context | None = None) -> dict[str, Entry]:
     grid = Grid(path, PARTS, context or Context())
     with located(grid.source):
         _settle_units(grid)
+        _drop_footnote_marks(grid)
         skip_asides(grid)
         _skip_unused(grid)
         _settle_shape(grid)
         _settle_lives(grid)
-        _drop_footnote_marks(grid)
     table = read_table(grid)
     columns = dict(table.columns)
     # Many parts lists have a Sources column that only cites a handbook.
@@ -102,6 +103,13 @@ def _skip_unused(grid: Grid) -> None:
         and (text := shown_text(name))
         and not grid.context.name_of(text)
     }
+    several = zip(grid.rows, grid.column("name"), grid.column("quantity"), strict=True)
+    for number, name, quantity in several if unused else ():
+        if number in unused and number < grid.rows[-1] and (rough_number(quantity) or 0) > 1:
+            grid.caution(
+                f"row {number} has {shown_text(quantity)} of {shown_text(name)!r} and no data. If "
+                "it is an assembly, its parts' quantities were not multiplied by that number"
+            )
     if unused:
         grid.drop(unused)
         grid.note(f"skipped {listed(list(unused.values()), 12)}, which the structure does not use")
@@ -155,11 +163,14 @@ def _ignore(grid: Grid, key: str, idle: list[bool], remedy: str) -> None:
 
 
 def _drop_footnote_marks(grid: Grid) -> None:
-    for position in (h.position for key, h in grid.headings.items() if key != "name"):
-        for cells, cell in zip(grid.cells, grid.at(position), strict=True):
-            marked = isinstance(cell, str) and cell[-1:] in _FOOTNOTE_MARKS and cell
-            if marked and is_number(number := marked.rstrip(_FOOTNOTE_MARKS + " ")):
-                cells[position] = number
+    for key, heading in grid.headings.items():
+        is_value = grid.context.name_of if key == "name" else is_number
+        for cells, cell in zip(grid.cells, grid.column(key), strict=True):
+            marked = (
+                isinstance(cell, str) and not cell[-1:].isdecimal() and _FOOTNOTED.fullmatch(cell)
+            )
+            if marked and is_value(marked[1]) and cell not in grid.context.names:
+                cells[heading.position] = marked[1]
 
 
 def _as_study_keys(grid: Grid, entries: dict[str, Entry]) -> None:

@@ -25,7 +25,11 @@ _COLUMNS = {
         weak=combined("sample,specimen,DUT,UUT,article,unit,device,échantillon", "id,no,number,")
         + ",barcode,VIN,tag,id",
     ),
-    "hours": Column(Kind.TIME, _TIME, weak="life,lifetime,age,exposure,readout,read point"),
+    "hours": Column(
+        Kind.TIME,
+        f"{_TIME},UNIT count,UNIT counter,UNIT meter",
+        weak="life,lifetime,age,exposure,readout,read point",
+    ),
     "failed_at": Column(
         Kind.TIME,
         combined("time,UNIT", "to,at,of,until", "failure,fail")
@@ -41,20 +45,22 @@ _COLUMNS = {
     ),
     "result": Column(
         Kind.OUTCOME,
-        "outcome,verdict,test result,final result,pass/fail,pass or fail,fail/pass,P/F,OK/NOK,"
+        combined(",test,final,overall,inspection,functional,check", "result,outcome,verdict")
+        + ",pass/fail,pass or fail,fail/pass,P/F,OK/NOK,"
         "OK/NG,OK/KO,go/no go,résultat",
     ),
     "status": Column(
         Kind.OUTCOME,
-        "state,test status,F/S,S/F,F or S,state F or S,failed/suspended,failure/suspension,"
+        combined(",test,unit,sample,final,inspection", "status,state")
+        + ",F/S,S/F,F or S,state F or S,failed/suspended,failure/suspension,"
         "failed/survived,état,statut",
         weak="censoring,censor,cens,censure,condition",
     ),
     "count": Column(
         Kind.COUNT,
-        "qty,quantity,qté,quantité,number in state,sample size,"
+        "qty,quantity,qté,quantité,tested,number in state,sample size,"
         + combined(_NUMBER_OF, "units,articles,samples,parts,tested"),
-        weak="samples,articles,frequency,freq,tested,nombre,nb,n,units",
+        weak="samples,articles,nombre,nb,units",
     ),
     "demands": Column(
         Kind.COUNT,
@@ -75,6 +81,7 @@ RESULTS = Layout(
     name_key="component",
     labels=("serial", "count"),
     also_needs=", time (or demands) and failed",
+    renaming="Each row is one article, or one reading of an article with its serial",
     naming_the_encoding='--encoding cp1251, or encoding="cp1251" in Python',
     weighty={
         r"accel|\baf\b": "the study's own acceleration is applied to every result",

@@ -13,7 +13,7 @@ from reliabkit.files.tables.sheet import Formatted, cell_name
 # What a yes says of failure under each header.
 _YES_MEANS = {"failed": True, "survived": False, "result": None, "status": None}
 _COUNTS = ("count", "demands", "failures", "successes")
-_STILL_WORKING = re.compile(r"(?:>=?|≥) ?(.+)|(.*\d) ?\+(.*)|(.*[^\W\d]) ?\+")
+_STILL_WORKING = re.compile(r"(?:>=?|≥) ?(.+)|(.+?) ?\+|(.*\d) ?\+( ?[^\W\d]+)")
 
 Said = dict[str, dict[str, bool | Doubt | None]]
 
@@ -33,7 +33,7 @@ def take_survival_marks(grid: Grid) -> set[int]:
                     f"cell {cell_name(number, position)}: {cell!r} does not say when it failed. "
                     "Give the last time at which it was seen working, or 0, and mark it as failed"
                 )
-            elif (found := _STILL_WORKING.fullmatch(cell)) and not re.search(r"\+ ?\d", cell):
+            elif found := _STILL_WORKING.fullmatch(cell):
                 cells[position] = "".join(filter(None, found.groups()))
             else:
                 continue
@@ -123,7 +123,7 @@ class _Rows:
 
     def _failed(self, cells: dict[str, Any], marked: bool) -> bool | None:
         """What the row's words and marks say, which must agree."""
-        opinions = {key: meaning.get(cells[key]) for key, meaning in self.said.items()}
+        opinions = {key: meaning[cells[key] or ""] for key, meaning in self.said.items()}
         settled = {
             f"{cells[key]!r} under {self.grid.headings[key].text!r}": each
             for key, each in opinions.items()

@@ -7,18 +7,20 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from reliabkit.common import checks
+from reliabkit.common.display import counted, listed
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.units import HOURS, folded, ratio
 from reliabkit.files import logs
-from reliabkit.files.outcomes import is_outcome
+from reliabkit.files.outcomes import is_not_begun, is_outcome
 from reliabkit.files.result_columns import RESULTS
 from reliabkit.files.result_rows import outcomes_of, take_survival_marks
 from reliabkit.files.tables.asides import skip_asides
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.headers import recognised
-from reliabkit.files.tables.layout import Context
+from reliabkit.files.tables.layout import HOW_MANY, Context
 from reliabkit.files.tables.reader import Table, read_table
-from reliabkit.files.tables.values import is_blank, is_number, rough_number
+from reliabkit.files.tables.units import Kind
+from reliabkit.files.tables.values import is_blank, is_number, numbers_the_rows, rough_number
 from reliabkit.files.text import PathLike, checked_encoding
 from reliabkit.model.study import Study
 
@@ -45,7 +47,9 @@ def read_results(
     with located(grid.source):
         logs.settle_serials(grid)
         skip_asides(grid, is_outcome)
+        _skip_unbegun(grid)
         _settle_counts(grid)
+        _settle_how_many(grid)
         _settle_times(grid)
         marked = take_survival_marks(grid)
     table = read_table(grid)
@@ -100,12 +104,41 @@ def _settle_counts(grid: Grid) -> None:
         idle = grid.headings[key].weak and not any(map(is_outcome, set(grid.column(key))))
         if idle and key != "failures" and len(outcomes & grid.headings.keys()) > 1:
             del grid.headings[key]
+
+
+def _settle_how_many(grid: Grid) -> None:
+    """A "Number" could count the articles of a row, or name one: either would change the answer."""
     count = grid.headings.get("count")
-    if count and count.weak and count.text.lower() in ("n", "nb", "units", "samples", "articles"):
+    if count and count.weak:
         cells = grid.column("count")
-        numbered = len(cells) > 2 and list(map(rough_number, cells)) == [*range(1, len(cells) + 1)]
-        if numbered or not any(map(is_number, cells)):
+        if (len(cells) > 2 and numbers_the_rows(cells)) or not any(map(is_number, cells)):
             del grid.headings["count"]
+    for position, column in grid.others().items() if not count else ():
+        title, cells = grid.title(position), list(column.values())
+        vague = re.search(HOW_MANY, folded(title)) and "serial" not in grid.headings
+        if vague and all(map(is_number, cells)) and not numbers_the_rows(cells):
+            raise InputError(
+                f"{grid.place(position)}: {title!r} could count the articles of each row, or "
+                "number them. Name it 'count' or 'serial', or remove it"
+            )
+
+
+def _skip_unbegun(grid: Grid) -> None:
+    """A weekly sheet lists the articles that wait for the bench."""
+    columns = [grid.column(key) for key in grid.headings if grid.kind(key) is Kind.OUTCOME]
+    words = {cell for cells in columns for cell in set(cells) if is_not_begun(cell)}
+    rows = zip(grid.rows, grid.column("hours"), *columns, strict=True) if words else ()
+    waiting = {
+        number
+        for number, time, *cells in rows
+        if not words.isdisjoint(cells)
+        and not any(map(is_outcome, cells))
+        and (is_blank(time) or rough_number(time) == 0)
+    }
+    if waiting:
+        grid.drop(waiting)
+        shown = listed([str(number) for number in sorted(waiting)], 12)
+        grid.note(f"skipped the articles whose test has not begun, in row {shown}")
 
 
 def _settle_times(grid: Grid) -> None:
@@ -117,6 +150,9 @@ def _settle_times(grid: Grid) -> None:
 
 
 def _check_counts(grid: Grid, table: Table, columns: dict[str, list[Any]]) -> None:
+    if "count" in grid.headings and "count" in columns and not grid.headings["count"].exact:
+        articles = counted(sum(columns["count"]), "article")
+        grid.note(f"{grid.headings['count'].text!r} was read as so many alike, {articles} in all")
     if "count" not in columns or "hours" not in columns:
         return
     header = grid.headings["hours"].text

@@ -158,6 +158,8 @@ def test_columns_says_where_a_key_is(load):
         ("name,MTBF,Units\na,2,weeks\n", "", {"mtbf": 336}),
         ("name,FIT,UoM,Qty\na,50,pcs,1\n", "", {"rate": 5e-8}),
         ("Prediction (FPMH)\nname,rate\na,50\n", "", {"rate": 5e-5}),
+        ("name,Qty/system,FIT\na (1),1,50 (2)\nMTBF (h),,2e7\n", "", {"rate": 5e-8}),
+        ("N,name,Base failure rate\n1,a¹,5 × 10⁻⁶\n", "", {"rate": 5e-6}),
         ("Mission of 10 years\nname,mtbf\na,2\n", "", {"mtbf": 2}),
         ("name,Failure rate (each),Failure rate (total)\na,2,4\n", "", {"rate": 2}),
         ("name,rate (per million km)\na,2\n", 'unit = "km"', {"rate": 2e-6}),
@@ -231,6 +233,8 @@ def test_an_mttf_with_a_weibull_shape_is_the_mean_life(load):
         ("name,MTTF,shape\na,5000,2.5\n", "'shape', which would change"),
         ("name,MTTF,shape,B10\na,5000,2.5,\nb,,2,70\n", "'shape' for 'a', where it would change"),
         ("name,MTTF,B10\na,5000,70\n", "'B10', which would change"),
+        ("name,MTTF,Number\na,5000,4\n", "'Number', which would change"),
+        ("name,Qty,MTTF\nskid,2,\na,1,5000\n", "were not multiplied"),
         ("name,MTTF,Duty cycle\na,5000,0.5\n", "'Duty cycle', which would change"),
     ],
 )

@@ -95,6 +95,12 @@ class _Sorter:
             return _TOTAL
         if self._has_outcome(at):
             return None
+        if (
+            name
+            and self.grid.context.names
+            and re.fullmatch(self.grid.layout.summaries, folded(name))
+        ):
+            return _TOTAL
         if label and (not name or (label == name and self.grid.context.names)):
             return _TOTAL
         return _TOTAL if (label == name or not name) and self._adds_up(at) else None

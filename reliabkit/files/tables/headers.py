@@ -18,6 +18,7 @@ _LIKE_A_UNIT = re.compile(
     r"(?:k?fits?|ppm|months?|mois|k?cycles?|km|miles|demands?|thousands?|millions?)(?![a-z]))"
 )
 _OF_ONE = re.compile(r"[,(\[ ]*\b(each|per (unit|piece|part|item|sample|article)|unitaire)\b[)\]]?")
+_ON_THE_BENCH = re.compile(r"\((cumulative|cumul|total|actual|elapsed|bench|on test|each)\)")
 _OF_A_LINE = re.compile(r"\b(total|totale|qty)\b")
 _AT_A_TIME = re.compile(r"(?:r|reliability|fiabilite) ?(?:\(%\) ?)?(?:\(|@|at |over |a )\W*(\d.*)")
 _DISTANCES = ("distance", "mileage", "odometer", "kilometrage")
@@ -81,7 +82,7 @@ def _heading(position: int, text: str, layout: Layout, base: str) -> Heading | N
         if kind is Kind.RATE and _OF_A_LINE.search(rest):
             return None
         if kind is not Kind.TEXT:
-            rest = _OF_ONE.sub("", rest).strip()
+            rest = (_ON_THE_BENCH if kind is Kind.TIME else _OF_ONE).sub("", rest).strip()
         if _fits(rest, kind, base):
             exact, weak = spelling == squeezed(key), layout.weakness.get(spelling, 0)
             # The keys keep their names, "hours" included, whatever the study's unit.
@@ -188,7 +189,7 @@ def _rank(heading: Heading, kind: Kind, base: str) -> tuple[int, ...]:
     )
     foreign = factor_of(unit, kind, base) is None and life_in(unit, kind, base) is not None
     if kind is Kind.RATE:
-        return (foreign,)
+        return foreign, heading.weak
     unnamed = not unit and measure_of(base).base != HOURS
     rough = heading.implied == folded(heading.text) and ratio(unit, base) != 1
     return foreign, unnamed, heading.weak, not heading.exact, rough

@@ -16,6 +16,10 @@ from reliabkit.files.tables.units import Kind
 WORD = re.compile(r"[^\W_]+")
 # In an alias, this stands for any unit of life: "test UNIT" is "test cycles" or "test days".
 UNIT = "UNIT"
+# Headers that may say how many, and may as well number the rows.
+HOW_MANY = (
+    r"^(n|no\.?|nr\.?|num|number|amount|how many|freq|frequency|pcs|pieces|installed|fitted|used)$"
+)
 
 
 class Column(NamedTuple):
@@ -51,6 +55,8 @@ class Layout:
     naming_the_encoding: str = 'encoding="cp1251"'
     # Headers that are only a unit, such as FIT, and the column that they stand for.
     bare_units: Mapping[str, str] = field(default_factory=dict)
+    # Names of rows that sum the table up, beside "total".
+    summaries: str = ""
     # Headers of numbers that would change the answer if they were read, and what to do then.
     weighty: Mapping[str, str] = field(default_factory=dict)
 

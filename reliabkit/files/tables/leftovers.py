@@ -9,10 +9,10 @@ from reliabkit.common.errors import InputError
 from reliabkit.common.units import folded
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.headers import resembled
-from reliabkit.files.tables.layout import squeezed
+from reliabkit.files.tables.layout import HOW_MANY, squeezed
 from reliabkit.files.tables.sheet import column_name
 from reliabkit.files.tables.units import Kind
-from reliabkit.files.tables.values import is_number, rough_number, shown_text
+from reliabkit.files.tables.values import is_number, numbers_the_rows, rough_number, shown_text
 
 
 def report_leftovers(grid: Grid) -> None:
@@ -24,6 +24,8 @@ def report_leftovers(grid: Grid) -> None:
             continue
         advice = (text for words, text in layout.weighty.items() if re.search(words, folded(title)))
         counts = any(rough_number(cell) not in (None, 1) for cell in column.values())
+        if re.search(HOW_MANY, folded(title)) and numbers_the_rows(column.values()):
+            counts = False
         if counts and (remedy := next(advice, None)):
             grid.caution(f"ignored the column {title!r}, which would change the answer: {remedy}")
         else:

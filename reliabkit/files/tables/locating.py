@@ -120,6 +120,7 @@ def _no_header(found: Found, layout: Layout) -> str:
     texts = listed([checks.shown(cell) for cell in cells if cell != ""], 8)
     keys = {heading.key for heading in found.headings}
     missing = [key for key in layout.required if key not in keys]
-    lack = f"there is no column {missing[0]!r}" if keys and missing else "no header was found"
+    valued = keys - {layout.name_key, *layout.labels}
+    lack = f"there is no column {missing[0]!r}" if valued and missing else "no header was found"
     remedy = f". {layout.renaming}" if layout.renaming else ""
     return f"{lack}: {_expected(layout)}, but row {number} has {texts}{remedy}"

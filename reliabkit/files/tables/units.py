@@ -43,7 +43,7 @@ _SAME_MONEY = {"€": "eur", "euro": "eur", "$": "usd", "dollar": "usd", "£": "
 _PLAIN = {
     Kind.RATING: r"1(-|–|to|a|\.\.)10|[sodgf]",
     Kind.OUTCOME: r"\?|\??[a-z01]+/[a-z01]+\??|.*=.*",
-    Kind.COUNT: PIECES,
+    Kind.COUNT: rf"{PIECES}|/(system|unit|assembly|assy|board|product|machine|vehicle|set)",
 }
 
 

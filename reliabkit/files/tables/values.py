@@ -1,7 +1,7 @@
 """One cell as text, or as a number in the study's unit."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
 from reliabkit.common import checks
@@ -49,6 +49,13 @@ def rough_number(cell: Cell) -> float | None:
         return cell
     written = written_number(shown_text(cell))
     return written and float(written.with_point or written.with_comma or 0)
+
+
+def numbers_the_rows(cells: Iterable[Cell]) -> bool:
+    """Whether a column is 1, 2, 3 and so on, or holds codes too large to be quantities."""
+    numbers = [rough_number(cell) or 0 for cell in cells]
+    distinct = len(set(numbers)) == len(numbers)
+    return numbers == [*range(1, len(numbers) + 1)] or (distinct and min(numbers) >= 1000)
 
 
 class Numbers:
