@@ -31,7 +31,7 @@ def pareto(analysis: Fmeca, *, top: int = 15, ax: Axes | None = None) -> Axes:
     first = words("the first {:.0%}", "les premiers {:.0%}").format(PARETO_SHARE)
     kinds = [Patch(color=BLUE, label=first), Patch(color=SKY, label=words("the rest", "le reste"))]
     ax.legend(
-        handles=kinds, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=3.2, ncols=2
+        handles=kinds, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4.2, ncols=2
     )
     vital = modes[modes["vital"]]
     title = words(
