@@ -18,6 +18,7 @@ EXAMPLE = re.compile(r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```$)?", re.DO
 def test_examples_print_what_the_page_shows(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(ROOT / "notebooks")  # for the lessons' self-checks
     namespace = {}
     with plt.rc_context():
         for code, shown in EXAMPLE.findall(page.read_text("utf-8")):

@@ -1,20 +1,28 @@
-import json
+import ast
+import os
 import re
 import runpy
 import subprocess
 import sys
+import tomllib
+import zipfile
 
 import nbformat
 import pytest
-from nbformat.v4 import new_markdown_cell, new_notebook
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import reliabkit as rk
 from tools import handouts
 from tools.execution import read, tags
+from tools.notebooks import NOTEBOOKS
 
+SELFCHECK = runpy.run_path(str(NOTEBOOKS / "selfcheck.py"))
+CHECK = re.compile(r"^(\w+) = (Self|Code)Check\(", re.MULTILINE)
 RUN_EACH = """
 import json, pathlib
 import matplotlib.pyplot as plt
+import reliabkit
+print(reliabkit.__file__)
 plt.show = lambda: plt.close("all")
 for path in sorted(pathlib.Path().glob("*.ipynb")):
     names = {}
@@ -22,6 +30,7 @@ for path in sorted(pathlib.Path().glob("*.ipynb")):
         if cell["cell_type"] == "code":
             exec("".join(cell["source"]), names)
 """
+each_lesson = pytest.mark.parametrize("lesson", handouts.LESSONS, ids=lambda path: path.stem)
 
 
 @pytest.fixture(scope="module")
@@ -31,39 +40,130 @@ def folder(tmp_path_factory):
     return target
 
 
-@pytest.mark.parametrize("lesson", handouts.LESSONS, ids=lambda path: path.stem)
-def test_a_copy_keeps_the_exercises_and_loses_every_solution(folder, lesson):
-    cells, copy = read(lesson).cells, (folder / lesson.name).read_text(encoding="utf-8")
-    solutions = [cell for cell in cells if "solution" in tags(cell)]
-    exercises = copy.count("### Exercise")
-    assert exercises >= 3 and copy.count(".check(None)") >= exercises
-    assert sum(cell.source.startswith("**Solution") for cell in solutions) == exercises
-    solved = re.findall(r"(\w+)\.accepts\(", "\n".join(cell.source for cell in solutions))
-    assert set(solved) == set(re.findall(r"(\w+) = SelfCheck\(", copy))
-    assert "**Solution" not in copy and ".accepts(" not in copy
-    assert len(json.loads(copy)["cells"]) == len(cells) - len(solutions)
-    for output in (output for cell in solutions for output in cell.get("outputs", [])):
-        assert json.dumps(output.text, ensure_ascii=False) not in copy
+def sources(cells):
+    return "\n".join(cell.source for cell in cells)
+
+
+def readable(cells):
+    """All that a student can read, but for the pictures, the keys and the years of citations."""
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    shown = [output.get("text") or output.data.get("text/plain", "") for output in outputs]
+    return re.sub(r"\b[0-9a-f]{8}\b|\(20\d\d\)", "", "\n".join([sources(cells), *shown]))
+
+
+def answers_in(cells):
+    """The numerical answers that stand in these cells, to three digits or as a fraction."""
+    text = readable(cells)
+    written = re.findall(r"\d+(?:,\d{3})*(?:\.\d+)?(?:e-?\d+)?%?", text.replace("{,}", ","))
+    numbers = [n for n in written if len(re.sub(r"\D", "", n).lstrip("0")) >= 3]
+    numbers += re.findall(r"\b\d+ ?/ ?\d+\b", text)
+    keys = re.findall(r'SelfCheck\("(\w+)"\)', sources(cells))
+    return {n for key in keys for n in numbers if SELFCHECK["SelfCheck"](key).accepts(n)}
+
+
+def test_every_lesson_is_handed_out(folder):
+    lessons = [
+        p for p in NOTEBOOKS.glob("*.ipynb") if re.match(r"# Lesson\b", read(p).cells[0].source)
+    ]
+    copies = {path.name for path in folder.glob("*.ipynb")}
+    assert copies == {path.name for path in lessons}
+    assert {"13", "19"} < {name[:2] for name in copies}
+
+
+@each_lesson
+def test_a_copy_holds_no_answer(folder, lesson):
+    whole, copy = read(lesson).cells, read(folder / lesson.name).cells
+    assert answers_in(whole), "the search finds the answers where they are"
+    assert answers_in(copy) == set()
+    assert "**Solution" not in sources(copy) and ".accepts(" not in sources(copy)
+    assert not any(cell.source in sources(copy) for cell in whole if "solution" in tags(cell))
+
+
+@each_lesson
+def test_a_copy_has_no_assertion_and_says_how_to_start(folder, lesson):
+    copy = read(folder / lesson.name)
+    nbformat.validate(copy)
+    code = [cell for cell in copy.cells if cell.cell_type == "code"]
+    assert not any(isinstance(n, ast.Assert) for c in code for n in ast.walk(ast.parse(c.source)))
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    assert handouts.INSTALL in copy.cells[1].source
     for part in ("## Learning goals", "## Summary", "interact("):
-        assert part in copy
-    for link in re.findall(r"\]\(([\w./-]+\.\w+)\)", copy):
+        assert part in sources(copy.cells)
+    for link in re.findall(r"\]\(([\w./-]+\.\w+)\)", sources(copy.cells)):
         assert (folder / link).is_file()
 
 
-def test_the_copies_run_from_their_own_folder(folder):
+@each_lesson
+def test_each_exercise_has_a_hint_a_check_and_a_solution_that_passes_it(folder, lesson):
+    exercises = sources(read(folder / lesson.name).cells).split("### Exercise")[1:]
+    solved = sources(read(lesson).cells).split("### Exercise")[1:]
+    assert len(exercises) >= 3 and any("return ..." in text for text in exercises)
+    for exercise, solution in zip(exercises, solved, strict=True):
+        checks = CHECK.findall(exercise)
+        assert checks and "<summary>Hint</summary>" in exercise and "**Solution" in solution
+        for name, kind in checks:
+            assert f"{name}.check(" in exercise and f"{name}.accepts(" in solution
+            assert ("return ..." if kind == "Code" else f"{name}.check(None)") in exercise
+
+
+def test_the_copies_run_away_from_the_checkout_on_the_package_beside_them(folder, tmp_path):
+    with zipfile.ZipFile(folder / handouts.PACKAGE) as archive:
+        archive.extractall(tmp_path)
+    project = tomllib.loads((tmp_path / "pyproject.toml").read_text("utf-8"))["project"]
+    assert "notebook" in project["optional-dependencies"]
+    assert all((tmp_path / n).is_file() for n in (project["readme"], *project["license-files"]))
     done = subprocess.run(
-        [sys.executable, "-c", RUN_EACH], cwd=folder, capture_output=True, text=True
+        [sys.executable, "-c", RUN_EACH],
+        cwd=folder,
+        env={**os.environ, "PYTHONPATH": str(tmp_path), "MPLBACKEND": "agg"},
+        capture_output=True,
+        text=True,
     )
     assert done.returncode == 0, done.stderr
-    assert len(handouts.LESSONS) == 5 and done.stdout.count("Put your answer") >= 15
+    assert done.stdout.startswith(str(tmp_path)) and "Traceback" not in done.stdout
+    kinds = [kind for p in handouts.LESSONS for _, kind in CHECK.findall(sources(read(p).cells))]
+    assert done.stdout.count("Put your answer") == kinds.count("Self")
+    assert done.stdout.count("Write your code") == kinds.count("Code")
 
 
-def test_an_untagged_solution_is_refused(tmp_path):
-    loose = new_markdown_cell("**Solution.** 42")
+def test_a_second_run_gives_the_same_bytes(folder, tmp_path):
+    assert handouts.main(["-o", str(tmp_path)]) == 0
+    for path in filter(lambda path: path.is_file(), tmp_path.rglob("*")):
+        assert path.read_bytes() == (folder / path.relative_to(tmp_path)).read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("source", "kept"),
+    [
+        ("x = 1\nassert x == (\n    1\n)\nx  # shown", "x = 1\nx  # shown"),
+        ("for x in xs:\n    assert x\n    print(x)", "for x in xs:\n    print(x)"),
+        ("if same:\n    for x in xs:\n        assert x\nxs", "xs"),
+        ("print('assert é')\nassert 'é'  # why", "print('assert é')"),
+        ("assert x", ""),
+        ("%time x", "%time x"),
+    ],
+)
+def test_assertions_go_and_the_rest_stays(source, kept):
+    assert handouts.without_assertions(source) == kept
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        (new_markdown_cell("**Solution.** 42"), "lacks the tag"),
+        (new_code_cell("assert rate.accepts(42)"), "lacks the tag"),
+        (new_code_cell("x = 1; assert x"), "a line of its own"),
+        (new_code_cell("assert x; y = 1"), "a line of its own"),
+        (new_code_cell("def check(x):\n    assert x"), "only assertions"),
+        (new_code_cell("%time x\nassert x"), "not plain Python"),
+        (new_code_cell("open('../data/printed/none.csv')"), "does not exist"),
+    ],
+)
+def test_a_lesson_that_cannot_be_handed_out_is_refused_by_name(tmp_path, cell, message):
     tagged = new_markdown_cell("43", metadata={"tags": ["solution"]})
-    for cells, message in [([loose], "no cell is tagged"), ([loose, tagged], "lacks the tag")]:
+    for cells, expected in [([cell], "no cell is tagged"), ([cell, tagged], message)]:
         nbformat.write(new_notebook(cells=cells), tmp_path / "lesson.ipynb")
-        with pytest.raises(rk.InputError, match=message):
+        with pytest.raises(rk.InputError, match=f"lesson.ipynb.*{expected}"):
             handouts.handout(tmp_path / "lesson.ipynb")
 
 
@@ -71,10 +171,3 @@ def test_the_lessons_themselves_are_never_overwritten(monkeypatch, tmp_path, cap
     monkeypatch.setattr(handouts, "NOTEBOOKS", tmp_path.resolve())
     assert handouts.main(["-o", str(tmp_path)]) == 2
     assert "replace the lessons" in capsys.readouterr().err
-
-
-def test_a_self_check_tells_right_from_wrong(folder):
-    module = runpy.run_path(str(folder / "selfcheck.py"))
-    number, name = (module["SelfCheck"](module["fingerprint"](x)) for x in (7 / 30, "pump"))
-    assert all(map(number.accepts, [7 / 30, 0.233, "7/30", 0.2336])) and name.accepts(" Pump")
-    assert not any(map(number.accepts, [0.23, 0.235, 2.33, "pump", "1/0", [1], float("nan"), 0]))
