@@ -11,8 +11,8 @@ from reliabkit.engine.building.ordering import orders
 from reliabkit.engine.building.program import Shape, program_of
 from reliabkit.engine.limit import past_limit
 
-_HEAD_START = 2**13
-_SHARES = (1, 2, 4, 4)  # the leader gets a whole turn, the runner-up half of one, and so on
+_HEAD_START = 2**15
+_SHARES = (1, 3, 6, 6)  # the leader gets a whole turn, the runner-up a third of one, and so on
 _FINALISTS = 2
 
 
@@ -37,7 +37,8 @@ def build(shape: Shape, limit: int) -> Piece:
             for turn in turns:
                 turn.result()
             bar.update(work // 5)
-            field.sort(key=lambda builder: -builder.progress)
+            # One step can outweigh all the others. Of those held up by it, the least tried leads.
+            field.sort(key=lambda builder: (-builder.progress, builder.work))
             if 2 * work > limit:  # memory must go to those with a chance
                 del field[_FINALISTS:]
             field = [builder for builder in field if not builder.full]

@@ -4,7 +4,9 @@ A literal is twice an item's number, plus one if it is negated. Item 0 is the co
 variables follow, and then the gates, each after its inputs.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 FALSE, TRUE = 0, 1
@@ -83,11 +85,15 @@ class Circuit:
                     met.update([literal ^ sign for literal in gate.inputs])
         return not met.isdisjoint(range(3, 2 * self.variables + 2, 2))
 
+    @cached_property
     def parents(self) -> dict[int, list[int]]:
-        """For each item that the root depends on, the gates that use it, negative if negated."""
-        parents: dict[int, list[int]] = {self.root >> 1: []}
+        """For each item that the root depends on, the gates that use it, negative if negated.
+
+        Ask only once the circuit is complete.
+        """
+        parents: dict[int, list[int]] = defaultdict(list, {self.root >> 1: []})
         for item, gate in reversed(self.gates.items()):
             if item in parents:
                 for literal in gate.inputs:
-                    parents.setdefault(literal >> 1, []).append(-item if literal & 1 else item)
-        return parents
+                    parents[literal >> 1].append(-item if literal & 1 else item)
+        return dict(parents)

@@ -15,7 +15,7 @@ _MOST_ROUNDS = 8
 
 def simplified(graph: Graph) -> Circuit:
     circuit = _flattened(_circuit(graph))
-    if all(len(uses) < 2 for uses in circuit.parents().values()):
+    if all(len(uses) < 2 for uses in circuit.parents.values()):
         return circuit
     for _ in range(_MOST_ROUNDS):
         before = _size(circuit)
@@ -64,15 +64,20 @@ def _rebuilt(old: Circuit, rewrite: Rewrite, wanted: Container[int]) -> Circuit:
 
 def _flattened(old: Circuit) -> Circuit:
     """Merge each AND into the AND above it, if that is its only use."""
-    gates, parents = old.gates, old.parents()
+    gates, parents = old.gates, old.parents
     merged = {
         item
         for item, uses in parents.items()
         if len(uses) == 1 and uses[0] > 0 and item in gates
         if gates[item].is_and and gates[uses[0]].is_and
     }
+    if not merged and gates.keys() <= parents.keys():
+        return old
+    takers = {parents[item][0] for item in merged}
 
     def rewrite(new: Circuit, item: int, gate: Vote, literals: list[int]) -> int:
+        if item not in takers:
+            return new.like(gate, [literals[each] for each in gate.inputs])
         inputs, pending = [], list(reversed(gate.inputs))
         while pending:
             literal = pending.pop()
@@ -87,7 +92,7 @@ def _flattened(old: Circuit) -> Circuit:
 
 def _in_context(old: Circuit) -> Circuit:
     """a and f(a) is a and f(true): an input is known where every way down passes such an AND."""
-    parents = old.parents()
+    parents = old.parents
     shared = [item for item, uses in parents.items() if len(uses) > 1][:_MOST_TRACKED]
     bits = {2 * item + sign: 1 << 2 * i + sign for i, item in enumerate(shared) for sign in (0, 1)}
     known = {old.root >> 1: 0}
@@ -99,40 +104,52 @@ def _in_context(old: Circuit) -> Circuit:
             for literal in gate.inputs:
                 if literal >> 1 > old.variables:
                     known[literal >> 1] = known.get(literal >> 1, below) & below
+    settled: dict[int, dict[int, int]] = defaultdict(dict)  # for a gate, its constant inputs
+    for item in shared:
+        true, false = bits[2 * item], bits[2 * item + 1]
+        for user in map(abs, parents[item]):
+            if known[user] & (true | false):
+                settled[user][2 * item] = TRUE if known[user] & true else FALSE
+                settled[user][2 * item + 1] = TRUE if known[user] & false else FALSE
+    if not settled:
+        return old
 
     def rewrite(new: Circuit, item: int, gate: Vote, literals: list[int]) -> int:
-        true = known[item]
-        inputs = [
-            TRUE if true & bits.get(i, 0) else FALSE if true & bits.get(i ^ 1, 0) else literals[i]
-            for i in gate.inputs
-        ]
-        return new.like(gate, inputs)
+        constants = settled[item]
+        return new.like(gate, [constants.get(each, literals[each]) for each in gate.inputs])
 
     return _rebuilt(old, rewrite, parents)
 
 
 def _factored(old: Circuit) -> Circuit:
     """(a and b) or (a and c) is a and (b or c)."""
-    gates, parents = old.gates, old.parents()
+    gates, parents = old.gates, old.parents
+    terms: dict[int, dict[int, set[int]]] = defaultdict(dict)  # of each gate that has a factor
+    for item, uses in parents.items():
+        if len(uses) == 1 and uses[0] < 0 and item in gates and gates[item].is_and:
+            terms[-uses[0]][2 * item + 1] = set(gates[item].inputs)
+    terms = {
+        item: own
+        for item, own in terms.items()
+        if gates[item].is_and and len(set().union(*own.values())) < sum(map(len, own.values()))
+    }
+    if not terms:
+        return old
 
     def rewrite(new: Circuit, item: int, gate: Vote, literals: list[int]) -> int:
-        if not gate.is_and:
+        if item not in terms:
             return new.like(gate, [literals[each] for each in gate.inputs])
-        terms: dict[int, set[int]] = {}
-        holders = defaultdict(list)
-        for each in gate.inputs:
-            below = gates.get(each >> 1)
-            if each & 1 and below and below.is_and and len(parents[each >> 1]) == 1:
-                terms[each] = set(below.inputs)
-                for literal in below.inputs:
-                    holders[literal].append(each)
+        own, holders = terms[item], defaultdict(list)
+        for each in sorted(own):
+            for literal in gates[each >> 1].inputs:
+                holders[literal].append(each)
         inputs, used = [], set()
         for candidates in sorted(holders.values(), key=len, reverse=True):
             group = [each for each in candidates if each not in used]
             if len(group) > 1:
                 used.update(group)
-                common = set.intersection(*(terms[each] for each in group))
-                rests = [new.all_of([literals[i] for i in terms[each] - common]) for each in group]
+                common = set.intersection(*(own[each] for each in group))
+                rests = [new.all_of([literals[i] for i in own[each] - common]) for each in group]
                 inputs.append(new.all_of([new.any_of(rests), *(literals[i] for i in common)]) ^ 1)
         return new.all_of(inputs + [literals[each] for each in gate.inputs if each not in used])
 
@@ -141,7 +158,7 @@ def _factored(old: Circuit) -> Circuit:
 
 def _grouped(old: Circuit) -> Circuit:
     """Inputs that only ever occur together become one, which is often a module."""
-    gates, parents = old.gates, old.parents()
+    gates, parents = old.gates, old.parents
     together = defaultdict(list)
     for item, uses in parents.items():
         if len(uses) > 1 and all(gates[abs(use)].is_and for use in uses):
