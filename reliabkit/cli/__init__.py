@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -60,6 +61,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # The process is ours. Collecting amid the imports, and at exit, would slow a short command.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
+        # Idle OpenBLAS threads would spin for a tenth of a second each before they sleep.
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     prepare_console()
     with warnings.catch_warnings():
         warnings.showwarning = show_warning

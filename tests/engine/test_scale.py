@@ -148,3 +148,17 @@ def test_a_kernel_runs_with_nowhere_to_cache(tmp_path, root):
     env = os.environ | dict.fromkeys(names, blocked) | {"PYTHONPATH": str(root)}
     done = subprocess.run([sys.executable, tmp_path / "twice.py"], env=env, capture_output=True)
     assert done.stdout.strip() == b"42", done.stderr
+
+
+def test_a_cached_kernel_runs_without_the_compiler_and_a_new_one_still_compiles(tmp_path, root):
+    (tmp_path / "total.py").write_text(
+        "import sys, numpy as np\nfrom reliabkit.engine.jit import kernel\n"
+        "last = kernel(lambda x: x[-1])\n"
+        "print(last(np.arange(3)), 'numba.np.linalg' in sys.modules)\n"
+        "if sys.argv[1:]: print(last(np.ones(2)))"
+    )
+    env = os.environ | {"PYTHONPATH": str(root), "NUMBA_CACHE_DIR": str(tmp_path)}
+    for more, expected in (([], "2 True"), (["floats"], "2 False 1.0")):
+        command = [sys.executable, tmp_path / "total.py", *more]
+        done = subprocess.run(command, env=env, capture_output=True, text=True)
+        assert done.stdout.split() == expected.split(), done.stderr
