@@ -105,7 +105,8 @@ class SelfCheck:
 
     def _verdict(self, answer: object) -> str:
         if answer is None or answer is ...:
-            return "Put your answer in place of None, and run this cell again."
+            quoted = ", in quotes," if self.among else ""
+            return f"Put your answer{quoted} in place of None, and run this cell again."
         if self.accepts(answer):
             return "Correct."
         if fault := self._format_fault(answer):

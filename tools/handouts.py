@@ -24,12 +24,18 @@ LESSONS = sorted([*NOTEBOOKS.glob("*_lesson_*.ipynb"), NOTEBOOKS / "13_acceptanc
 PACKAGE = "reliabkit.zip"
 INSTALL = f'python -m pip install "./{PACKAGE}[notebook]"'
 START = f"""\
-**Before you start.** With Python 3.11 or later, open a terminal in this folder and run \
-`{INSTALL}` once, then `jupyter lab`. Keep this notebook in its folder.
+**Before you start.** Keep this notebook in its folder. With Python 3.11 or later, and best in a \
+virtual environment, open a terminal there, install once, and start Jupyter:
 
-Choose *Run > Run All Cells* first, and again whenever you reopen it: the sliders and the \
-exercises need the cells above them. Shift+Enter runs one cell. Code that only draws is folded, \
-and a click opens it."""
+```sh
+{INSTALL}
+jupyter lab
+```
+
+Choose *Run > Run All Cells* first, and again whenever you reopen the notebook: the sliders and \
+the exercises need the cells above them. Shift+Enter runs one cell. In the code, `say` shows a \
+sentence, `show` a figure, and `words` picks an English or a French label. Code that only draws \
+is folded, and a click opens it."""
 _OUTSIDE = re.compile(r"\.\./((?:data|docs)/(?:[\w-]+/)*[\w-]+\.\w+)")
 
 

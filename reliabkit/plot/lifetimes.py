@@ -34,6 +34,8 @@ def lives(
     label = words("Hazard (per hour)", "Taux de défaillance (par heure)")
     ax.set_ylabel(label if show == "hazard" else words("Reliability", "Fiabilité"))
     ax.set_xlabel(words("Time (h)", "Temps (h)"))
+    if ax.get_xscale() == "linear":
+        ax.locator_params(axis="x", nbins=5)  # More would collide in one column of a journal.
     ax.set_ylim(bottom=0)
     ax.legend()
     return ax
@@ -68,7 +70,8 @@ def nomograph(mtbf: float, time: float, *, ax: Axes | None = None) -> Axes:
         ax.text(x, 6.25, name, ha="center")
         for height, mark in zip(heights, marks.values(), strict=True):
             side, align = (-0.05, "right") if x == 0 else (0.05, "left")
-            ax.text(x + side, height, mark, ha=align, va="center", color=GREY, size=8, bbox=clear)
+            place = x + side, height
+            ax.text(*place, mark, ha=align, va="center", color=GREY, size="small", bbox=clear)
     left, right = 6 - math.log10(life), 1 + math.log10(hours)
     ruler = [(0, left), (1, (left + right) / 2), (2, right)]
     ax.plot(*zip(*ruler, strict=True), "o-", color=RED)
