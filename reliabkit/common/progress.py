@@ -16,7 +16,7 @@ def progress(what: str, total: float | None = None, unit: str = "") -> tqdm[NoRe
 
     RELIABKIT_PROGRESS=0 in the environment turns it off, and so does a notebook run in batch.
     """
-    unwanted = os.environ.get("RELIABKIT_PROGRESS") == "0" or _in_batch_kernel()
+    unwanted = os.environ.get("RELIABKIT_PROGRESS") == "0" or in_batch_kernel()
     watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     return tqdm(
         desc=what,
@@ -29,7 +29,7 @@ def progress(what: str, total: float | None = None, unit: str = "") -> tqdm[NoRe
     )
 
 
-def _in_batch_kernel() -> bool:
+def in_batch_kernel() -> bool:
     """papermill, nbconvert and nbval would store the bar. They tell the kernel not to prompt."""
     shell = sys.modules["IPython"].get_ipython() if "ipykernel" in sys.modules else None
     request = getattr(shell, "parent_header", None) or {}

@@ -8,7 +8,7 @@ from reliabkit.common.display import format_number as number
 from reliabkit.common.display import format_percent as percent
 from reliabkit.common.display import format_probability as probability
 from reliabkit.notebook.plans import caveat, compared, shown, spread, swept, totals
-from reliabkit.notebook.showing import DATA_VARIABLE, say, show
+from reliabkit.notebook.showing import DATA_VARIABLE, interact, say, show
 from reliabkit.notebook.studies import (
     belief,
     by_component,
@@ -30,6 +30,7 @@ __all__ = [
     "compared",
     "counted",
     "in_doubt",
+    "interact",
     "listed",
     "load_study",
     "locate",

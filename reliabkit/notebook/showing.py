@@ -1,16 +1,20 @@
-"""Sentences and figures, as a notebook shows them."""
+"""Sentences, figures and sliders, as a notebook shows them."""
 
 import os
+from collections.abc import Callable
 from html import escape
 from pathlib import Path
+from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
 from IPython.display import display
+from IPython.utils.capture import capture_output
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from reliabkit.common.display import wrapped
+from reliabkit.common.progress import in_batch_kernel
 from reliabkit.plot.drawn import as_csv
 from reliabkit.plot.saving import save, whole_figure
 
@@ -49,3 +53,18 @@ def show(
     if copies := os.environ.get(DATA_VARIABLE):
         Path(copies, f"{name}.csv").write_bytes(as_csv(whole_figure(figure), data))
     plt.show()
+
+
+def interact(**sliders: Any) -> Callable[[Callable[..., None]], Any]:
+    """`ipywidgets.interact`. Run in batch, it only tries the callback once, unseen.
+
+    papermill can hang while it feeds a widget, and would not notice a callback that raises.
+    """
+    import ipywidgets
+
+    def try_once(callback: Callable[..., None]) -> Callable[..., None]:
+        with capture_output():
+            callback(**{name: slider.value for name, slider in sliders.items()})
+        return callback
+
+    return try_once if in_batch_kernel() else ipywidgets.interact(**sliders)

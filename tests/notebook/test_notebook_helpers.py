@@ -1,5 +1,6 @@
 import math
 
+import ipywidgets
 import pytest
 
 import reliabkit as rk
@@ -66,3 +67,12 @@ def test_a_study_is_found_from_any_folder(tmp_path, monkeypatch):
     rk.save(rk.Study("a", {"a": {"rate": 1e-5, "alpha": 2}}, time=1000), "mine.toml")
     study = nb.load_study("mine.toml")
     assert rk.assess(study).lower < study.requirement.reliability < math.exp(-0.01)
+
+
+def test_in_batch_a_slider_makes_no_widget_but_its_callback_is_tried(capsys, monkeypatch):
+    monkeypatch.setattr("reliabkit.notebook.showing.in_batch_kernel", lambda: True)
+    seen = []
+    nb.interact(size=ipywidgets.IntSlider(7))(lambda size: print(seen.append(size)))
+    assert seen == [7] and not capsys.readouterr().out
+    with pytest.raises(ZeroDivisionError):
+        nb.interact(size=ipywidgets.IntSlider(0))(lambda size: 1 / size)
