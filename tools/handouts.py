@@ -41,7 +41,8 @@ _OUTSIDE = re.compile(r"\.\./((?:data|docs)/(?:[\w-]+/)*[\w-]+\.\w+)")
 
 def handout(lesson: Path) -> dict[str, bytes]:
     """The student's notebook and the files that it needs, by their paths in the folder."""
-    notebook, files = read(lesson), {}
+    notebook = read(lesson)
+    files: dict[str, bytes] = {}
     with located(lesson.name):
         cells = _without_solutions(notebook.cells)
         for cell in cells:

@@ -1,12 +1,14 @@
 """Under other parameters a lesson runs, its solutions pass, and its sentences follow the result."""
 
+import sys
+
 import ipywidgets
 import matplotlib.pyplot as plt
 import pytest
 
 from reliabkit import notebook
 from tools.execution import defaults, read, tags
-from tools.notebooks import NOTEBOOKS, find
+from tools.notebooks import find
 
 # A notebook, other parameters, what it must then say, and what is true at its defaults only.
 CASES = [
@@ -71,8 +73,8 @@ def run(path, parameters, monkeypatch):
     monkeypatch.setattr(notebook, "show", show)
     monkeypatch.setattr(notebook, "say", lambda *parts: told.append(" ".join(filter(None, parts))))
     monkeypatch.setattr(ipywidgets, "interact", lambda **_: lambda callback: callback)
-    monkeypatch.syspath_prepend(NOTEBOOKS)
-    monkeypatch.chdir(NOTEBOOKS)
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    monkeypatch.delitem(sys.modules, "selfcheck", raising=False)
     names = {}
     with plt.rc_context():
         for cell in read(path).cells:
@@ -88,7 +90,8 @@ def run(path, parameters, monkeypatch):
 @pytest.mark.parametrize(
     ("number", "parameters", "true", "stale"), CASES, ids=[c[0] for c in CASES]
 )
-def test_it_is_true_under_other_parameters(number, parameters, true, stale, monkeypatch):
+def test_it_is_true_under_other_parameters(number, parameters, true, stale, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)  # papermill runs in its caller's folder
     path = find(number)
     assert set(parameters) <= set(defaults(read(path)))
     told = run(path, parameters, monkeypatch)
