@@ -2,7 +2,6 @@
 
 import sys
 
-import ipywidgets
 import matplotlib.pyplot as plt
 import pytest
 
@@ -72,7 +71,7 @@ def run(path, parameters, monkeypatch):
 
     monkeypatch.setattr(notebook, "show", show)
     monkeypatch.setattr(notebook, "say", lambda *parts: told.append(" ".join(filter(None, parts))))
-    monkeypatch.setattr(ipywidgets, "interact", lambda **_: lambda callback: callback)
+    monkeypatch.setattr(notebook, "interact", lambda **_: lambda callback: callback)
     monkeypatch.setattr(sys, "path", [*sys.path])
     monkeypatch.delitem(sys.modules, "selfcheck", raising=False)
     names = {}
