@@ -3,7 +3,6 @@ from .analysis.assessment import Assessment, assess
 from .analysis.bracket import Bracket, bracket
 from .analysis.cutsets import CutSets, cutsets
 from .analysis.measures import importance, importance_over_time
-from .analysis.sampling import sample_reliability
 from .common.errors import ApproximationWarning, InputError
 from .files.export import export
 from .files.fmeca import read_fmeca
@@ -18,10 +17,12 @@ from .model.study import Study
 from .planning.frontiers import frontier
 from .planning.planner import plan
 from .planning.result import Plan
-from .planning.risks import Validation
 from .planning.sweeps import sweep
+from .planning.update_result import Update
 from .planning.validation import validate
-from .planning.verdict import Update, update
+from .planning.validation_result import Validation
+from .planning.verdict import update
+from .posterior.sampling import sample_reliability
 
 __version__: str
 

@@ -5,10 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from reliabkit.analysis.bounds import reaches
-from reliabkit.analysis.sampling import BLOCKS, standard_error
-from reliabkit.analysis.standing import Standing, falls_short, sample_moments, stated_confidence
-from reliabkit.analysis.system import system_of
 from reliabkit.common.arrays import Seed
 from reliabkit.common.display import (
     Result,
@@ -19,11 +15,23 @@ from reliabkit.common.display import (
     frame,
 )
 from reliabkit.common.randomness import seed_from
+from reliabkit.common.rounding import alike
 from reliabkit.model.requirement import Requirement
 from reliabkit.model.study import Study
+from reliabkit.posterior.sampling import standard_error
+from reliabkit.posterior.system import system_of
+from reliabkit.posterior.tempering import BLOCKS
+from reliabkit.rules.bounds import reaches
+from reliabkit.rules.standing import Standing, falls_short, sample_moments, stated_confidence
+from reliabkit.rules.wording import cautions
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_FIELDS = (
+    *("nominal", "unreliability", "mean", "variance", "exact", "lower", "upper"),
+    *("achieved_confidence", "mean_se", "variance_se", "bound", "confidence", "time", "target"),
+)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -72,7 +80,7 @@ class Assessment(Result):
         if self.target is None:
             return claim + "."
         if self.met:
-            doubt = falls_short(self.confidence, self.achieved_confidence)
+            doubt = falls_short(self.confidence, self.achieved_confidence, self.bound)
             but = f", but the bound falls short of {format_percent(self.confidence)} confidence"
             return f"{claim}: the target of {self.target} is met{but if doubt else ''}."
         if self.nominal <= self.target:
@@ -81,8 +89,11 @@ class Assessment(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of the command's JSON."""
-        public = {key: value for key, value in vars(self).items() if not key.startswith("_")}
-        return {**public, "notes": list(self.notes), "met": self.met}
+        return {
+            **{key: getattr(self, key) for key in _FIELDS},
+            "notes": list(self.notes),
+            "met": self.met,
+        }
 
     def to_frame(self) -> pd.DataFrame:
         return frame([{key: value for key, value in self.to_dict().items() if key != "notes"}])
@@ -117,22 +128,28 @@ def assess(
 
     `time`, in hours, defaults to the requirement's. `bound` is one of:
 
-    - "posterior": R's own quantile, by quasi-Monte Carlo seeded with `rng`.
+    - "posterior": R's own quantile, by quasi-Monte Carlo on fixed points.
     - "moments": the quantile of the Beta law with R's mean and variance.
     - "delta": R at the mean rates, less a normal quantile of its delta-method deviation.
     - "thesis": as "delta", with the factor that Nicolas (2021) used. It holds less than it claims.
+
+    `rng` seeds only the draws that check the bound, so no verdict depends on it.
     """
-    system, need = system_of(study, time), study.requirement
-    confidence = need.confidence if need else Requirement.confidence
-    standing = Standing(system, bound, confidence, seed_from(rng))
-    worst, best = standing.interval()
-    achieved = standing.achieved(worst) if system.beliefs.uncertain.size else 1.0
-    notes = standing.caution(achieved)
-    unreliability, nominal = system.diagram.probability(*system.beliefs.nominal[:2])
+    system = system_of(study, time)
+    confidence = (study.requirement or Requirement).confidence
+    return assessed(Standing(system, bound, confidence), seed_from(rng))
+
+
+def assessed(standing: Standing, seed: int) -> Assessment:
+    system, study = standing.system, standing.system.study
+    worst, best, need = standing.worst(), standing.best(), study.requirement
+    achieved = standing.achieved(worst, seed)
+    notes = cautions(standing, achieved)
+    unreliability, nominal = system.diagram.probability(*system.posterior.nominal[:2])
     if system.exact:
         moments, mean_se, variance_se = system.moments(), 0.0, 0.0
     else:
-        draws = standing.sampler.unreliability()
+        draws = standing.draws
         moments, blocks = sample_moments(draws), draws.reshape(BLOCKS, -1)
         mean_se = float(standard_error(blocks.mean(axis=1)))
         variance_se = float(standard_error(((blocks - moments.failed) ** 2).mean(axis=1)))
@@ -148,10 +165,10 @@ def assess(
         achieved_confidence=achieved,
         mean_se=mean_se,
         variance_se=variance_se,
-        bound=bound,
-        confidence=confidence,
+        bound=standing.bound,
+        confidence=standing.confidence,
         time=system.time,
-        target=need.reliability if need and need.time in (None, system.time) else None,
+        target=need.reliability if need and alike(need.time or system.time, system.time) else None,
         notes=(*study.notes, *notes),
         _complements=(float(moments.failed[0]), worst, best),
     )

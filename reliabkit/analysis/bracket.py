@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import TYPE_CHECKING, Any
 
-from reliabkit.analysis.system import System, system_of
 from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, format_number, format_percent, frame
 from reliabkit.common.errors import ApproximationWarning
@@ -16,6 +15,7 @@ from reliabkit.engine.bracketing.tightening import enclose
 from reliabkit.engine.limit import HOW_TO_RAISE
 from reliabkit.model.logic import failure_graph
 from reliabkit.model.study import Study
+from reliabkit.posterior.system import System, system_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -76,7 +76,7 @@ def bracket(study: Study, *, tolerance: float = 0.01, time: float | None = None)
 
 
 def bracket_of(system: System, tolerance: float) -> Bracket:
-    q, p = system.beliefs.nominal[:2]
+    q, p = system.posterior.nominal[:2]
     enclosure, short = enclose(failure_graph(system.study.structure, system.units), q, p, tolerance)
     bounds = enclosure.bounds(q, p)
     return Bracket(

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from reliabkit.analysis.classical import (
+from reliabkit.analysis.factors import (
     CLASSICAL_MEASURES,
     Reachable,
     classical_measures,
@@ -16,7 +16,6 @@ from reliabkit.analysis.classical import (
     share_of,
 )
 from reliabkit.analysis.importance_table import OF_THE_RATE, ImportanceTable
-from reliabkit.analysis.system import System, system_of
 from reliabkit.analysis.triggers import structural_triggers, triggers
 from reliabkit.analysis.uncertainty import UNCERTAINTY_MEASURES, uncertainty_measures
 from reliabkit.common import checks, display
@@ -25,6 +24,7 @@ from reliabkit.common.errors import InputError
 from reliabkit.common.progress import progress
 from reliabkit.common.randomness import seed_from
 from reliabkit.model.study import Study, unknown_units
+from reliabkit.posterior.system import System, system_of
 
 _APPROXIMATE = ("fussell_vesely_product", "fussell_vesely_sum")
 _STRUCTURAL = ("structural_birnbaum", "structural_barlow_proschan", "butler")
@@ -66,13 +66,13 @@ def importance(
     unreliability is None.
     """
     system = system_of(study, time)
-    default = CLASSICAL_MEASURES + (UNCERTAINTY_MEASURES if system.beliefs.uncertain.size else ())
+    default = CLASSICAL_MEASURES + (UNCERTAINTY_MEASURES if system.posterior.uncertain.size else ())
     if unknown_units(study):
         default = _STRUCTURAL if system.diagram.coherent else _STRUCTURAL[:2]
     request = _Request(_chosen(measures, default, reachable, since), reachable, since, rng)
     unreliability, columns = request.measured(system)
     table = ImportanceTable(columns, index=pd.Index(system.units, name="component", dtype=str))
-    shared = [system.names[component] for component in system.beliefs.shared]
+    shared = [system.names[component] for component in system.posterior.shared]
     table.attrs = {
         "unreliability": unreliability,
         "time": system.time,
@@ -201,7 +201,7 @@ class _Request:
         self.exact = system.exact
         if not self.exact:
             self._note(f"The uncertainty measures are sampled, because {system.why_inexact}.")
-        if system.beliefs.shared.size:
+        if system.posterior.shared.size:
             self._note(f"Units that share a rate all show that rate's {', '.join(OF_THE_RATE)}.")
         return uncertainty_measures(system, wanted, seed_from(self.rng))
 
@@ -250,12 +250,12 @@ def _summary(system: System, columns: dict[str, Floats], unreliability: float | 
         unit = system.units[int(values.argmin() if name == "butler" else abs(values).argmax())]
         return f"By its place in the structure alone, no unit matters more than {unit} ({name})."
     chance = display.format_probability(unreliability)
-    if len(system.beliefs.shared):
+    if len(system.posterior.shared):
         sentences = [
             f"With each unit at its mean, the system fails with probability {chance}; that leaves "
             "out the effect of shared rates, which `assess` includes."
         ]
-    elif system.beliefs.uncertain.size:
+    elif system.posterior.uncertain.size:
         sentences = [f"The system's mean probability of failure is {chance}."]
     else:
         sentences = [f"The system fails with probability {chance}."]

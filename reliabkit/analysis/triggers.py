@@ -17,16 +17,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from reliabkit.analysis.system import System
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError
 from reliabkit.common.progress import progress
 from reliabkit.common.rounding import ROUNDING
 from reliabkit.engine.diagram import Diagram
 from reliabkit.model.formula import Formula
-from reliabkit.model.laws import Law
-from reliabkit.model.priors import Known
 from reliabkit.model.unavailability import Adjusted, PeriodicTest, Repairable
+from reliabkit.posterior.system import System
+from reliabkit.priors.known import Known
+from reliabkit.priors.laws import Law
 
 _DEGREE = 16
 _NODES = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)
@@ -60,7 +60,7 @@ def structural_triggers(diagram: Diagram, units: int) -> Floats:
 
 def triggers(system: System, since: float) -> Floats:
     """The expected number of system failures that each unit triggers, up to the system's time."""
-    laws = system.beliefs.laws
+    laws = system.posterior.laws
     if all(component.probability is not None for component in system.study.components.values()):
         raise InputError(
             "barlow_proschan is undefined where every unit has a fixed probability, since "
@@ -101,7 +101,7 @@ def _intensity(system: System, unit: int, law: Adjusted) -> Callable[[float], fl
             f"barlow_proschan is not supported for {system.units[unit]!r}, whose periodic test "
             "takes time or can itself break the unit"
         )
-    prior = system.beliefs.priors[system.beliefs.owner[unit]]
+    prior = system.posterior.priors[system.posterior.owner[unit]]
     if isinstance(prior, Known):
         rates, weights = np.array([prior.mean]), np.ones(1)
     else:

@@ -4,9 +4,10 @@ from collections.abc import Collection
 
 import numpy as np
 
-from reliabkit.analysis.sampling import BLOCKS, Sampler, draws_for, standard_error, true_chances
-from reliabkit.analysis.system import System
 from reliabkit.common.arrays import Floats
+from reliabkit.posterior.sampling import Sampler, draws_for, standard_error
+from reliabkit.posterior.system import System
+from reliabkit.posterior.tempering import BLOCKS
 
 UNCERTAINTY_MEASURES = ("pan_tai", "bier", "variance_improvement", "variance_rrw")
 
@@ -16,7 +17,7 @@ def uncertainty_measures(system: System, wanted: Collection[str], seed: int) -> 
     if not system.exact:
         return _sampled(system, wanted, seed)
     prior = system.prior
-    if system.beliefs.uncertain.size:
+    if system.posterior.uncertain.size:
         moments, pan_tai = system.pan_tai(prior)
         variance = float(moments.variance)
     else:
@@ -42,26 +43,26 @@ def _measures(
 
 
 def _sampled(system: System, wanted: Collection[str], seed: int) -> dict[str, Floats]:
-    beliefs, diagram = system.beliefs, system.diagram
-    sampler = Sampler(system, draws_for(system), seed, again=beliefs.shared)
+    posterior, diagram = system.posterior, system.diagram
+    sampler = Sampler(system, draws_for(system), seed, again=posterior.shared)
     centre = diagram.probability(system.prior.failed, system.prior.working)[0]
     centres = diagram.conditionals(system.prior.failed, system.prior.working)[1][:, None]
 
     def totals(rates: Floats) -> tuple[int, Floats]:
         """By unit, the sums of: (∂G/∂q)², the variance improvement, then G and G with the unit
         perfect, each followed by its square. The last two are centred, to keep their digits."""
-        failed, working = true_chances(beliefs, rates)
+        failed, working = system.parts.true_chances(rates)
         total, _, gradient = diagram.gradient(failed, working, careful=False)
         rows = np.zeros((6, len(system.units)))
         rows[0] = (gradient**2).sum(axis=1)
         rows[1] = rows[0] * system.prior.variance
         perfect = total - failed * gradient
         perfect[np.abs(perfect) <= 1e-13 * total] = 0
-        for again, component in enumerate(beliefs.shared, start=beliefs.uncertain.size):
-            own, _ = beliefs.units_of(np.array([component]))
+        for again, component in enumerate(posterior.shared, start=posterior.uncertain.size):
+            own, _ = posterior.units_of(np.array([component]))
             kept = failed[own], working[own]
             # Jansen's estimate of the total Sobol variance: draw this one rate afresh.
-            failed[own], working[own] = beliefs.chances(own, rates[[again] * own.size])
+            failed[own], working[own] = posterior.chances(own, rates[[again] * own.size])
             rows[1, own] = ((diagram.probability(failed, working)[0] - total) ** 2).sum() / 2
             if "variance_rrw" in wanted:
                 failed[own], working[own] = 0, 1

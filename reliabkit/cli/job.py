@@ -65,14 +65,17 @@ class Job:
             if before is not None:
                 os.environ[_NODE_LIMIT] = before
 
+    def export(self, result: Any) -> None:
+        if self.output is not None:
+            tell(f"Wrote {rk.export(result, self.output)}")
+
     def answer(self, result: Any, fields: Mapping[str, Any] | None, *more: object) -> None:
         """Export the result if asked. Print `fields` as JSON, or else the result and `more`."""
         # A count of cut sets can have more digits than Python prints by default.
         digits = sys.get_int_max_str_digits()
         sys.set_int_max_str_digits(0)
         try:
-            if self.output is not None:
-                tell(f"Wrote {rk.export(result, self.output)}")
+            self.export(result)
             if fields is not None:
                 print_json(fields)
             else:

@@ -94,6 +94,10 @@ def validate(
     ],
     bound: RuleBound = None,
     threshold: Threshold = None,
+    zero_failures: Annotated[
+        bool, Option("--zero-failures", help="Accept when no article fails.")
+    ] = False,
+    calendar: shared.Calendar = None,
     test_hours: Annotated[
         list[str] | None, Option(metavar="c1=2000", help="Stop these components' tests early.")
     ] = None,
@@ -110,7 +114,7 @@ def validate(
     as_json: shared.Json = False,
 ) -> None:
     """How often does a plan mislead? Its four risks."""
-    _check_one_rule(bound, threshold)
+    _check_one_rule(bound, threshold, zero_failures)
     counts: dict[str, Any] = shared.numbers("--tests", tests, "c1=13,c2=6")
     hours = shared.numbers("--test-hours", test_hours or (), "c1=2000")
     bought: dict[str, list[str]] = {}
@@ -123,6 +127,8 @@ def validate(
             counts,
             bound=bound,
             threshold=threshold,
+            zero_failures=zero_failures,
+            calendar=calendar,
             test_hours=hours or None,
             sources=bought or None,
             draws=draws,
@@ -131,9 +137,11 @@ def validate(
     job.answer(risks, risks.to_dict() if as_json else None)
 
 
-def _check_one_rule(bound: str | None, threshold: float | None) -> None:
-    if bound is not None and threshold is not None:
-        raise InputError("--bound and --threshold are two acceptance rules: give only one")
+def _check_one_rule(bound: str | None, threshold: float | None, zero_failures: bool) -> None:
+    flags = {"--bound": bound, "--threshold": threshold, "--zero-failures": zero_failures or None}
+    given = [flag for flag, value in flags.items() if value is not None]
+    if len(given) > 1:
+        raise InputError(f"{given[0]} and {given[1]} are two acceptance rules: give only one")
 
 
 def update(
@@ -170,4 +178,14 @@ def update(
         )
     if save is not None:
         tell(f"Wrote {rk.save(outcome.study, save, overwrite=overwrite)}")
-    job.answer(outcome, outcome.to_dict() if as_json else None)
+    if not as_json:
+        # Planning what remains can take a while, and the verdict need not wait for it.
+        print(outcome._without_plan(), flush=True)
+    with job.running():
+        remaining = outcome.plan
+    if as_json:
+        job.answer(outcome, outcome.to_dict())
+        return
+    job.export(outcome)
+    if remaining is not None:
+        print(f"\n{outcome._from_here()}")

@@ -14,7 +14,7 @@ from reliabkit.common.errors import InputError
 from reliabkit.demonstration.wording import allowed_text, confidence_text, hours_text, risk_text
 from reliabkit.frequentist.limits import poisson_limit
 from reliabkit.model.component import Component, prior_of
-from reliabkit.model.priors import Gamma
+from reliabkit.priors.conjugate import Gamma
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from reliabkit.analysis.measures import importance
-from reliabkit.analysis.system import System, system_of
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.display import Result, Table, format_probability
 from reliabkit.common.errors import InputError
 from reliabkit.common.progress import progress
 from reliabkit.design.systems import fixed_study, require_coherent
-from reliabkit.model.laws import survival
 from reliabkit.model.study import Study, requirement_of
+from reliabkit.posterior.system import System, system_of
+from reliabkit.priors.laws import survival
 
 METHODS = {
     "equal": "Equal shares",
@@ -128,9 +128,9 @@ def allocate(
         raise InputError(f"{METHODS[method]} finds no shares that reach {problem.target:.15g}")
     hazards = problem.scaled(factors)
     columns = {
-        "current": system.beliefs.nominal[0],
+        "current": system.posterior.nominal[0],
         "allocated": survival(hazards)[0],
-        "factor": factors[system.beliefs.owner],
+        "factor": factors[system.posterior.owner],
     }
     if system.time > 0:
         columns["rate"] = hazards / system.time
@@ -148,11 +148,11 @@ class _Problem:
     ) -> None:
         require_coherent(system, "allocation")
         self.system, self.target = system, target
-        failed, working, _ = system.beliefs.nominal
+        failed, working, _ = system.posterior.nominal
         with np.errstate(divide="ignore"):
             self.hazards: Floats = np.where(failed < 0.5, -np.log1p(-failed), -np.log(working))
             best = self.by_component("reachable", reachable, 1.0, checks.probability)
-            least = -np.log(best)[system.beliefs.owner]
+            least = -np.log(best)[system.posterior.owner]
         # A unit that never fails, or always does, has no rate to scale.
         self.free = (self.hazards > 0) & np.isfinite(self.hazards)
         self.floors = np.minimum(self._factors(least, np.maximum, 0.0), 1)
@@ -173,12 +173,12 @@ class _Problem:
     def _factors(self, hazards: Floats, pick: np.ufunc, if_fixed: float = 1.0) -> Floats:
         with np.errstate(all="ignore"):
             ratios = np.where(self.free, hazards / self.hazards, if_fixed)
-        picked: Floats = pick.reduceat(np.minimum(ratios, 1e300), self.system.beliefs.first_unit)
+        picked: Floats = pick.reduceat(np.minimum(ratios, 1e300), self.system.posterior.first_unit)
         return picked
 
     def scaled(self, factors: Floats) -> Floats:
         with np.errstate(over="ignore"):
-            return self.hazards * np.where(self.free, factors[self.system.beliefs.owner], 1.0)
+            return self.hazards * np.where(self.free, factors[self.system.posterior.owner], 1.0)
 
     def chances(self, factors: Floats) -> tuple[float, float]:
         failed, working = self.system.diagram.probability(*survival(self.scaled(factors)))
@@ -210,7 +210,7 @@ class _Problem:
 
 def _weights(system: System, constant: float, measure: str) -> Floats:
     checks.choice("measure", measure, _MEASURES)
-    failed, working, _ = system.beliefs.nominal
+    failed, working, _ = system.posterior.nominal
     if system.diagram.probability(failed, working)[0] == 0:
         return failed
     today = fixed_study(system.study.structure, dict(zip(system.units, failed, strict=True)))
@@ -223,7 +223,7 @@ def _weights(system: System, constant: float, measure: str) -> Floats:
 def _relative_gain(
     problem: _Problem, difficulty: Mapping[str, float] | None, step: float
 ) -> Floats:
-    beliefs, diagram = problem.system.beliefs, problem.system.diagram
+    posterior, diagram = problem.system.posterior, problem.system.diagram
     log_effort = np.log(10) * problem.by_component("difficulty", difficulty, 1.0, checks.positive)
     factors = np.ones_like(problem.floors)
     with progress("Allocating", unit="steps") as bar:
@@ -234,9 +234,9 @@ def _relative_gain(
                 return factors
             better = np.maximum(factors * step, problem.floors)
             new_q, new_p = survival(problem.scaled(better))
-            gains = beliefs.summed(birnbaum * np.where(q < 0.5, q - new_q, new_p - p))
+            gains = posterior.summed(birnbaum * np.where(q < 0.5, q - new_q, new_p - p))
             # Reliability is linear in one unit, but not in several that move together.
-            for shared in np.flatnonzero(beliefs.unit_count > 1):
+            for shared in np.flatnonzero(posterior.unit_count > 1):
                 trial = np.where(np.arange(factors.size) == shared, better, factors)
                 new_failed, new_working = problem.chances(trial)
                 gains[shared] = failed - new_failed if failed < 0.5 else new_working - working

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import integrate, stats
 
-from reliabkit.analysis.system import system_of
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats, unwrapped
 from reliabkit.common.errors import ApproximationWarning, InputError
@@ -17,10 +16,11 @@ from reliabkit.design.distributions import Distribution, distribution
 from reliabkit.design.systems import bare_system, require_coherent
 from reliabkit.design.tails import hazard_rates, with_whole_tail
 from reliabkit.engine.diagram import Diagram
-from reliabkit.model.laws import Wear
 from reliabkit.model.structure import Structure, series
 from reliabkit.model.study import Study
 from reliabkit.model.unavailability import Adjusted
+from reliabkit.posterior.system import system_of
+from reliabkit.priors.laws import Wear
 
 _EARLIEST, _LATEST = 1e-300, 1e300
 _MOST_BEFORE_ZERO = 1e-6
@@ -87,12 +87,12 @@ def _life(name: str, given: Any) -> Distribution:
 
 
 def _lives_of(study: Study, given: dict[str, Any]) -> dict[str, Any]:
-    beliefs = system_of(study, 0.0).beliefs
+    posterior = system_of(study, 0.0).posterior
     lives = dict(given)
-    for unit, law, owner in zip(study.units, beliefs.laws, beliefs.owner, strict=True):
+    for unit, law, owner in zip(study.units, posterior.laws, posterior.owner, strict=True):
         if unit in given:
             continue
-        rate = beliefs.mean_rate[owner]
+        rate = posterior.mean_rate[owner]
         pace = 1.0
         while isinstance(law, Adjusted) and (law.hours, law.weight) == (0, 1):
             rate, pace = rate * law.share, pace * law.pace

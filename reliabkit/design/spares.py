@@ -10,12 +10,12 @@ import numpy as np
 from scipy import optimize, sparse
 from scipy.sparse.csgraph import connected_components
 
-from reliabkit.analysis.system import System
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.common.errors import InputError
 from reliabkit.common.progress import progress
 from reliabkit.design.systems import bare_system
 from reliabkit.model.structure import Structure, series
+from reliabkit.posterior.system import System
 
 _MOST_CELLS = 2**22  # in the table of placings that one round of a stage tries
 _MOST_NODES = 20_000
@@ -45,7 +45,7 @@ def with_spares(q: Floats, p: Floats, spares: Ints) -> tuple[Floats, Floats]:
 
 def best_spares(system: System, uses: Floats, limits: Floats, most: int) -> tuple[Ints, bool]:
     """Spares for each unit, and whether they are proven best. `uses` has a row for each unit."""
-    q, p, _ = system.beliefs.nominal
+    q, p, _ = system.posterior.nominal
     with np.errstate(all="ignore"):
         shares = np.where(uses == 0, 0, np.minimum(uses / limits, 2))
     position = {unit: i for i, unit in enumerate(system.units)}

@@ -25,7 +25,7 @@ from reliabkit.model.study import Study
 
 FORMAT = 1
 _SYSTEM_KEYS = ("structure", "network", "fault_tree")
-_FACTS = ("name", "time", "unit", "requirement", "record")
+_FACTS = ("name", "time", "unit", "requirement", "assemblies", "record")
 _TABLE_KEYS = ("components", "columns", "encoding")
 _KEYS = ("format", *_FACTS, *_SYSTEM_KEYS, "gate", "blocks", *_TABLE_KEYS)
 _TIME = {"time": Column(Kind.TIME)}

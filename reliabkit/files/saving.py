@@ -22,9 +22,11 @@ from reliabkit.files.laws import keys_of
 from reliabkit.files.loading import FORMAT, study_from
 from reliabkit.files.records import record_sections
 from reliabkit.files.text import PathLike, as_path, composed, decode
+from reliabkit.model.component import Component
 from reliabkit.model.requirement import requirement_keys
 from reliabkit.model.structure import Structure
 from reliabkit.model.study import Study
+from reliabkit.priors.supplied import Distribution
 
 
 def save(study: Study, path: PathLike, *, overwrite: bool = False) -> Path:
@@ -61,7 +63,8 @@ def _study_file(study: Study) -> bytes:
         "unit": None if study.unit == "h" else study.unit,
         **_Layout(study.structure, {*study.components, *study.units}).keys(),
         "requirement": study.requirement and requirement_keys(study.requirement),
-        "components": {name: keys_of(each) for name, each in study.components.items()},
+        "components": {name: _stored(name, each) for name, each in study.components.items()},
+        "assemblies": {name: each.to_keys() for name, each in study.assemblies.items()} or None,
         "record": record_sections(study.record) or None,
     }
     text = tomli_w.dumps({key: value for key, value in document.items() if value is not None})
@@ -77,6 +80,19 @@ def _study_file(study: Study) -> bytes:
         if again != study or again.record != study.record:
             raise InputError("it would not read back the same")
     return content
+
+
+def _stored(name: str, component: Component) -> dict[str, Any]:
+    keys = keys_of(component)
+    for key, value in keys.items():
+        if isinstance(value, Distribution):
+            if value.stored is None:
+                raise InputError(
+                    f"components.{name}: its {key} is {value!r}, and a file can hold only a named "
+                    "law of scipy.stats. Give samples of it instead"
+                )
+            keys[key] = value.stored
+    return keys
 
 
 class _Layout:

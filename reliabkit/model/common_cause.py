@@ -13,9 +13,11 @@ from typing import Any, NamedTuple
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError
 from reliabkit.common.limits import MAX_COMPONENTS
-from reliabkit.model.laws import Law
+from reliabkit.model.component import laws_of
 from reliabkit.model.structure import Structure
+from reliabkit.model.study import Study
 from reliabkit.model.unavailability import Adjusted
+from reliabkit.priors.laws import Law
 
 MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
 
@@ -91,6 +93,27 @@ def weighted(law: Law, share: float) -> Adjusted:
     """The law of an event that has `share` of the probability that `law` gives."""
     whole = law if isinstance(law, Adjusted) else Adjusted(law)
     return replace(whole, weight=whole.weight * share)
+
+
+def expanded(study: Study) -> Study:
+    """The study with an event for each `common_cause`, as its fault tree would have it."""
+    groups = {name: each for name, each in study.components.items() if each.common_cause}
+    if not groups:
+        return study
+    components = dict(study.components)
+    gates: dict[str, Structure] = {}
+    taken = {*study.components, *study.units, *study.assemblies}
+    for name, component in groups.items():
+        split = shares("beta-factor", [component.common_cause], len(component.units))
+        events, law = causes(name, component.units, split, taken), laws_of(component)[0]
+        components[name] = replace(
+            component,
+            common_cause=0.0,
+            units=[event.name for event in events],
+            _laws=tuple(weighted(law, split[len(event.members)]) for event in events),
+        )
+        gates |= member_gates(events)
+    return replace(study, structure=with_members(study.structure, gates), components=components)
 
 
 def free_name(name: str, taken: set[str]) -> str:

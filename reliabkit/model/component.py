@@ -9,32 +9,29 @@ from typing import Any
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
+from reliabkit.experiments.base import Experiment
+from reliabkit.experiments.demand import DemandTest
+from reliabkit.experiments.life import LifeTest, RangedLifeTest
 from reliabkit.model.formula import Formula, Unknown
 from reliabkit.model.joint_formula import ROWS, JointFormula
-from reliabkit.model.knowledge import KNOWLEDGE_CHECKS, prior_from
-from reliabkit.model.laws import Demand, Law, Wear
-from reliabkit.model.priors import Known, Prior, Rows
+from reliabkit.model.knowledge import KNOWLEDGE_CHECKS, number_or_range, prior_from, span
+from reliabkit.model.sources import Source, sources_from
 from reliabkit.model.unavailability import Adjusted
-
-MAX_SOURCES = 6
-
-
-@dataclass(frozen=True)
-class Source:
-    """Knowledge bought once in place of tests. `worth` counts tests run to failure."""
-
-    name: str
-    cost: float
-    worth: float
+from reliabkit.priors.base import Prior, total_seen
+from reliabkit.priors.known import Known
+from reliabkit.priors.laws import Demand, Law, Wear
+from reliabkit.priors.ranged import Range, Ranged
+from reliabkit.priors.rows import Rows
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Component:
-    """The keys are those of the study file. Rates are per hour, and times in hours.
+    """The keys are those of the study file. Times and rates are in the study's unit.
 
     What is known, one of:
 
-    - `probability`: a fixed probability of failure.
+    - `probability`: a fixed probability of failure. With `alpha` it is the mean of a Beta prior,
+      and with `error_factor` of a lognormal one, cut at 1. A test is then one demand.
     - `rate` or `mtbf`: a constant failure rate, known exactly.
     - `alpha` with `rate`, `mtbf` or `beta`: a Gamma prior whose mean is `rate`. `alpha` is the
       number of failures that the knowledge is worth.
@@ -42,9 +39,14 @@ class Component:
     - `rate` with `error_factor` (95th percentile over median) or `sd`: lognormal with that
       mean, or normal cut at zero.
     - `weibull_shape` and `scale`: ageing, with `alpha` if the scale is uncertain.
+    - `rate` or `probability` as a frozen `scipy.stats` distribution, or an array of samples.
 
-    `failures` in `hours` of field data update the prior given, or Jeffreys' if there is none.
-    `units` names several units that fail independently but share this one rate and its tests.
+    `failures` in `hours` or in `demands` update the prior given, or Jeffreys' if there is none.
+    `units` names several units that share this one rate and its tests. They fail independently,
+    but for a share `common_cause` of each one's failures, which takes them all.
+
+    `weibull_shape` and `acceleration` may be ranges, such as `[1.5, 3]`. Test results are then
+    kept in `lives`, as rows of time, failed and count.
 
     A test costs `test_cost` an article and `hour_cost` an hour on the bench. It stops at
     `test_hours`, or else at failure, and a bench hour counts as `acceleration` hours of service.
@@ -52,8 +54,8 @@ class Component:
     `{"expert": {"cost": 3, "worth": 2}}`.
     """
 
-    probability: float | None = None
-    rate: float | None = None
+    probability: Any = None
+    rate: Any = None
     mtbf: float | None = None
     alpha: float | None = None
     beta: float | None = None
@@ -61,15 +63,18 @@ class Component:
     rate_max: float | None = None
     error_factor: float | None = None
     sd: float | None = None
-    weibull_shape: float | None = None
+    weibull_shape: float | Range | None = None
     scale: float | None = None
     failures: float | None = None
     hours: float | None = None
+    demands: float | None = None
+    lives: Sequence[tuple[float, bool, int]] = ()
     units: Sequence[str] = ()
+    common_cause: float = 0.0
     test_cost: float = 1.0
     hour_cost: float = 0.0
     test_hours: float | None = None
-    acceleration: float = 1.0
+    acceleration: float | Range = 1.0
     max_tests: int | None = None
     sources: Sequence[Source] | Mapping[str, Mapping[str, float]] = ()
     # One law for each unit, where a fault-tree file gives more than the keys can say.
@@ -86,6 +91,9 @@ class Component:
                 if key in KNOWLEDGE_CHECKS:
                     known[key] = value
         object.__setattr__(self, "_prior", _prior(known, self._laws))
+        if self.lives or has_range(self):
+            object.__setattr__(self, "_prior", _with_lives(self))
+        _check_keys_apply(self)
         if self._laws and len(self._laws) != max(len(self.units), 1):
             raise InputError("units cannot change: the fault tree gives each its own law")
 
@@ -102,8 +110,9 @@ class Component:
     def to_keys(self) -> dict[str, Any]:
         """The keys that differ from their defaults, as a study file holds them."""
         keys = {k: getattr(self, k) for k in KEYS if getattr(self, k) != _DEFAULTS[k]}
-        if self.units:
-            keys["units"] = list(self.units)
+        keys |= {key: list(value) for key, value in keys.items() if isinstance(value, tuple)}
+        if self.lives:
+            keys["lives"] = [list(row) for row in self.lives]
         if self.sources:
             keys["sources"] = {s.name: {"cost": s.cost, "worth": s.worth} for s in offers(self)}
         return keys
@@ -115,12 +124,43 @@ class Component:
         return f"Component({keys})" + (" under the fault tree's own law" if self._laws else "")
 
 
-def _prior(known: Mapping[str, float], laws: Sequence[Adjusted]) -> Prior:
+def _prior(known: Mapping[str, Any], laws: Sequence[Adjusted]) -> Prior:
     """Two of a fault tree's laws need no keys."""
     kinds = set() if known else {type(each.law) for each in laws}
     if kinds == {Unknown}:
         return Known(math.nan)
     return Rows(ROWS) if kinds == {JointFormula} else prior_from(known)
+
+
+def _with_lives(component: Component) -> Prior:
+    prior, wear = component._prior, wear_of(component)
+    learns_shape = isinstance(component.weibull_shape, tuple)
+    if has_range(component) and not on_demand(component) and (learns_shape or not prior.certain):
+        ranges = span(component.weibull_shape or 1.0), span(component.acceleration)
+        prior = Ranged(prior, *ranges, scale=wear.scale, time=wear.scale)
+    if not component.lives:
+        return prior
+    if prior.certain or on_demand(component):
+        raise InputError("lives are the results of life tests, and need an uncertain rate")
+    test = experiment_of(component)
+    with located("lives"):
+        seen = total_seen((test.weigh(time, failed), n) for time, failed, n in component.lives)
+    return prior.updated(float(seen.failures), float(seen.exposure), seen.detail)
+
+
+def _check_keys_apply(component: Component) -> None:
+    """A key that could change the answer is never ignored."""
+    if component.common_cause and len(component.units) < 2:
+        raise InputError("common_cause needs two or more units, or a quantity")
+    if component.common_cause and component._laws:
+        raise InputError("common_cause contradicts its fault tree: define the group there")
+    if component.sources and has_range(component):
+        raise InputError("sources cannot go with a range of weibull_shape or acceleration")
+    if component._prior.on_demand:
+        if component.acceleration != 1:
+            raise InputError("acceleration multiplies hours, and a pass/fail part has none")
+        for source in offers(component):
+            checks.whole(f"the worth of {source.name}, in demands,", source.worth)
 
 
 def _unit_names(key: str, value: object) -> tuple[str, ...]:
@@ -129,34 +169,28 @@ def _unit_names(key: str, value: object) -> tuple[str, ...]:
     return tuple(checks.text(f"each of {key}", name) for name in value)
 
 
-def _sources(key: str, value: object) -> tuple[Source, ...]:
-    if isinstance(value, tuple) and all(isinstance(item, Source) for item in value):
-        return value
-    if not isinstance(value, Mapping):
-        raise InputError(f"{key} must look like {{expert = {{cost = 3, worth = 2}}}}")
-    if len(value) > MAX_SOURCES:
-        raise InputError(f"{key} lists {len(value)}, and the limit is {MAX_SOURCES} a component")
-    sources = []
-    for name, terms in value.items():
-        with located(f"{key}.{checks.text('the name of a source', name)}"):
-            if isinstance(terms, Mapping):
-                checks.known_keys(terms, ("cost", "worth"))
-            if not isinstance(terms, Mapping) or len(terms) != 2:
-                raise InputError("give its cost, and its worth in equivalent tests")
-            cost = checks.non_negative("cost", terms["cost"])
-            sources.append(Source(name, cost, checks.positive("worth", terms["worth"])))
-    return tuple(sources)
+def _lives(key: str, value: Any) -> tuple[tuple[float, bool, int], ...]:
+    lives = []
+    for number, row in enumerate(checks.sequence(key, value), start=1):
+        with located(f"{key}, row {number}"):
+            if not isinstance(row, list | tuple) or len(row) != 3 or not isinstance(row[1], bool):
+                raise InputError(f"expected [time, failed, count], not {checks.shown(row)}")
+            time, count = checks.non_negative("time", row[0]), checks.whole("count", row[2])
+            lives.append((time, row[1], count))
+    return tuple(sorted(lives))
 
 
 _CHECKS: dict[str, Any] = {
     **KNOWLEDGE_CHECKS,
+    "lives": _lives,
     "units": _unit_names,
+    "common_cause": checks.probability,
     "test_cost": checks.non_negative,
     "hour_cost": checks.non_negative,
     "test_hours": checks.positive,
-    "acceleration": checks.positive,
+    "acceleration": number_or_range,
     "max_tests": checks.whole,
-    "sources": _sources,
+    "sources": sources_from,
 }
 KEYS = tuple(_CHECKS)
 _DEFAULTS = {f.name: f.default for f in fields(Component)}
@@ -165,7 +199,7 @@ _EXPONENTIAL, _DEMAND = Wear(), Demand()
 
 def offers(component: Component) -> tuple[Source, ...]:
     """The component's other sources of knowledge."""
-    return _sources("sources", component.sources)
+    return sources_from("sources", component.sources)
 
 
 def prior_of(component: Component) -> Prior:
@@ -185,15 +219,15 @@ def is_unknown(component: Component) -> bool:
 
 
 def wear_of(component: Component) -> Wear:
-    """How a test article's hours turn into exposure."""
+    """How a test article's hours turn into exposure. Of a range, it has the middle shape."""
     if component.weibull_shape is None or component.scale is None:
         return _EXPONENTIAL
-    return Wear(component.weibull_shape, component.scale)
+    return Wear(sum(span(component.weibull_shape)) / 2, component.scale)
 
 
 def laws_of(component: Component) -> tuple[Law, ...]:
     """The law of each unit."""
-    law = wear_of(component) if component.probability is None else _DEMAND
+    law = _DEMAND if on_demand(component) else wear_of(component)
     if not component._laws:
         return (law,) * max(len(component.units), 1)
 
@@ -210,27 +244,38 @@ def laws_of(component: Component) -> tuple[Law, ...]:
 
 
 def untestable_because(component: Component) -> str | None:
-    """Why life tests can teach nothing about this component, or None if they can."""
+    """Why tests can teach nothing about this component, or None if they can."""
     if is_unknown(component):
         return "it has no probability; give it a rate with alpha, or another prior"
-    if isinstance(component._prior, Known):
+    if component._prior.certain:
         return "it is known exactly; give it alpha, or another prior, for tests to count"
     laws = [each.law for each in laws_of(component) if isinstance(each, Adjusted)]
-    if any(isinstance(law, Demand) for law in laws):
-        return "it is a probability on demand, and a life test measures a rate"
+    if any(isinstance(law, Demand) for law in laws) and not on_demand(component):
+        return "its fault tree uses its rate as a probability; give it probability with alpha"
     if any(isinstance(law, Formula) for law in laws):
         return "it is a term of a formula, and a life test measures a rate"
     return None
 
 
-def with_evidence(component: Component, failures: float, exposure: float) -> Component:
-    """The component after more data. Exposure is in the units of `wear_of`."""
-    shape, scale, alpha = component.weibull_shape, component.scale, component.alpha
-    if shape is not None and scale is not None and alpha is not None:
-        stretch = math.pow((alpha + exposure) / (alpha + failures), 1 / shape)
-        return replace(component, alpha=alpha + failures, scale=scale * stretch)
-    return replace(
-        component,
-        failures=(component.failures or 0) + failures,
-        hours=(component.hours or 0) + exposure,
-    )
+def has_range(component: Component) -> bool:
+    return isinstance(component.weibull_shape, tuple) or isinstance(component.acceleration, tuple)
+
+
+def on_demand(component: Component) -> bool:
+    return component.probability is not None or component.demands is not None
+
+
+def experiment_of(component: Component) -> Experiment:
+    """How the component is tested, if it can be."""
+    terms: dict[str, Any] = {
+        "test_cost": component.test_cost,
+        "hour_cost": component.hour_cost,
+        "cap": component.max_tests,
+    }
+    if on_demand(component):
+        return DemandTest(hours=component.test_hours or 0.0, **terms)
+    terms["hours"], terms["wear"] = component.test_hours or math.inf, wear_of(component)
+    terms["acceleration"] = sum(span(component.acceleration)) / 2
+    if has_range(component):
+        return RangedLifeTest(shapes=span(component.weibull_shape or 1.0), **terms)
+    return LifeTest(**terms)

@@ -1,54 +1,123 @@
-"""Real test results, summed into what they say of each component."""
+"""Real test results, taken into what is known of each component and assembly."""
+
+from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from reliabkit.common import checks
-from reliabkit.common.display import format_number
 from reliabkit.common.errors import InputError, in_file, located
-from reliabkit.model.component import Component, untestable_because, wear_of, with_evidence
-from reliabkit.model.readings import Results, readings_of
+from reliabkit.experiments.base import Experiment
+from reliabkit.model.assembly import Assembly, trial_of
+from reliabkit.model.component import (
+    Component,
+    experiment_of,
+    has_range,
+    prior_of,
+    untestable_because,
+    wear_of,
+)
+from reliabkit.model.readings import Reading
+from reliabkit.priors.base import Seen, total_seen
+
+if TYPE_CHECKING:
+    from reliabkit.model.study import Study
+
+# Numbers of articles, by their time and whether they failed.
+Articles = Counter[tuple[Any, bool]]
 
 
-def components_after(
-    components: Mapping[str, Component], owners: Mapping[str, str], results: Results
-) -> dict[str, Component]:
-    """The components with these results added to what was known, and taken from `max_tests`."""
-    totals: dict[str, list[float]] = {}
-    doubts: dict[str, str] = {}
-    for unit, given_hours, failed, count, _, place in readings_of(results):
-        with in_file(place):
-            name = _checked_name(unit, components, owners)
-            hours = checks.non_negative("hours", given_hours)
-        component = components[name]
-        if component.acceleration > 1 and hours > 1.5 * (component.test_hours or hours):
-            doubts.setdefault(name, f"{place}: {format_number(hours)} h")
-        total = totals.setdefault(name, [0, 0, 0])
-        total[0] += failed * count
-        total[1] += count * wear_of(component).exposure(hours * component.acceleration)
-        total[2] += count
-    if not totals:
-        raise InputError("there are no results: give one row an article (component, hours, failed)")
-    for name, found in doubts.items():
-        warnings.warn(
-            f"{found} is far past the test_hours of {name!r}. Give hours on the bench: they are "
-            "multiplied by its acceleration, so hours in service would overstate the reliability",
-            stacklevel=3,
-        )
-    updated = dict(components)
-    for name, (failures, exposure, articles) in totals.items():
-        with located(f"results for {name}"):
-            updated[name] = with_evidence(components[name], failures, exposure)
-        if cap := components[name].max_tests:
-            updated[name] = replace(updated[name], max_tests=max(cap - int(articles), 0))
-    return updated
-
-
-def _checked_name(name: str, components: Mapping[str, Component], owners: Mapping[str, str]) -> str:
-    name = owners.get(name, name)
-    if name not in components:
-        raise InputError(f"there is no component {name!r}{checks.suggestion(name, components)}")
-    if reason := untestable_because(components[name]):
+def experiment_named(study: Study, name: str) -> Experiment:
+    """The test of a component or an assembly that can learn from one."""
+    if name in study.assemblies:
+        mission = study.requirement.time if study.requirement else study.time
+        return trial_of(study.assemblies[name], mission or 0.0)
+    if name not in study.components:
+        hint = checks.suggestion(name, [*study.components, *study.assemblies])
+        raise InputError(f"there is no component {name!r}{hint}")
+    if reason := untestable_because(study.components[name]):
         raise InputError(f"results cannot update {name!r}: {reason}")
-    return name
+    return experiment_of(study.components[name])
+
+
+def weighed(study: Study, readings: Iterable[Reading]) -> dict[str, tuple[Articles, Seen]]:
+    """By name: the articles, and what they show. A count may be negative, to take one back."""
+    tests: dict[str, Experiment] = {}
+    articles: dict[str, Articles] = {}
+    each: dict[tuple[str, Any, bool], Seen] = {}
+    for name, hours, failed, count, _, place in readings:
+        if (name, hours, failed) not in each:
+            with in_file(place):
+                if name not in tests:
+                    tests[name], articles[name] = experiment_named(study, name), Counter()
+                with located(name):
+                    each[name, hours, failed] = tests[name].weigh(hours, failed)
+        articles[name][hours, failed] += count
+    return {
+        name: (own, total_seen((each[name, *key], count) for key, count in own.items()))
+        for name, own in articles.items()
+    }
+
+
+def knowledge_after(study: Study, readings: Sequence[Reading]) -> dict[str, Any]:
+    """The study's components and assemblies with these results, which `max_tests` loses."""
+    components, assemblies = dict(study.components), dict(study.assemblies)
+    for name, (articles, seen) in weighed(study, readings).items():
+        longest = max(articles, key=lambda article: article[0] or 0)[0]
+        if doubt := experiment_named(study, name).doubt(longest):
+            place = next(each.place for each in readings if each[:2] == (name, longest))
+            warnings.warn(f"{place}: {name}: {doubt}", stacklevel=3)
+        with located(f"results for {name}"):
+            if name in assemblies:
+                assemblies[name] = _spent(_with_trials(assemblies[name], seen), articles.total())
+            else:
+                tested = _with_articles(components[name], articles, seen)
+                components[name] = _spent(tested, articles.total())
+    return {"components": components, "assemblies": assemblies}
+
+
+def anticipated(component: Component, seen: Seen, tests: int) -> Component:
+    """The component after tests that are only expected, and so have no articles."""
+    if seen.detail is not None:
+        raise InputError(
+            "a study cannot hold the anticipated results of a range of weibull_shape or "
+            'acceleration, so this rank_by cannot take one: use "bier"'
+        )
+    totals = Seen(seen.failures[0], seen.exposure[0])
+    return _spent(_with_totals(component, totals), int(tests))  # type: ignore[no-any-return]
+
+
+def _spent(tested: Any, tests: int) -> Any:
+    cap = tested.max_tests
+    return replace(tested, max_tests=max(cap - tests, 0)) if cap else tested
+
+
+def _with_trials(assembly: Assembly, seen: Seen) -> Assembly:
+    failures, passes = int(seen.failures), int(seen.exposure)
+    demands = assembly.demands + failures + passes
+    return replace(assembly, failures=assembly.failures + failures, demands=demands)
+
+
+def _with_articles(component: Component, articles: Articles, seen: Seen) -> Component:
+    if has_range(component) or component.lives:
+        # With an unknown shape or acceleration, no total sums up the articles.
+        held = Counter({(hours, failed): count for hours, failed, count in component.lives})
+        held.update(articles)
+        return replace(component, lives=[(*key, count) for key, count in held.items() if count])
+    return _with_totals(component, seen)
+
+
+def _with_totals(component: Component, seen: Seen) -> Component:
+    failures, exposure = float(seen.failures), float(seen.exposure)
+    if component.scale is not None and component.alpha is not None:
+        alpha = component.alpha
+        stretch = ((alpha + exposure) / (alpha + failures)) ** (1 / wear_of(component).shape)
+        return replace(component, alpha=alpha + failures, scale=component.scale * stretch)
+    earlier = component.failures or 0
+    if prior_of(component).on_demand:
+        demands = (component.demands or 0) + failures + exposure
+        return replace(component, failures=earlier + failures, demands=demands)
+    return replace(component, failures=earlier + failures, hours=(component.hours or 0) + exposure)

@@ -3,14 +3,47 @@
 import math
 from collections.abc import Callable, Mapping
 from statistics import NormalDist
+from typing import Any
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError
-from reliabkit.model.priors import Gamma, Known, Prior, lognormal, normal_above_zero, uniform
+from reliabkit.priors.base import Prior
+from reliabkit.priors.conjugate import Beta, Gamma
+from reliabkit.priors.known import Known
+from reliabkit.priors.numerical import lognormal, normal_above_zero, uniform
+from reliabkit.priors.ranged import Range
+from reliabkit.priors.supplied import Distribution, Supplied, distribution_from, is_distribution
 
-KNOWLEDGE_CHECKS: dict[str, Callable[[str, object], float]] = {
-    "probability": checks.probability,
-    "rate": checks.non_negative,
+Check = Callable[[str, Any], Any]
+
+
+def number_or_range(key: str, value: Any) -> float | Range:
+    if not checks.is_many(value):
+        return checks.positive(key, value)
+    ends = [checks.positive(f"each end of {key}", end) for end in checks.sequence(key, value)]
+    if len(ends) != 2:
+        raise InputError(f"{key} must be a number, or a range such as [1.5, 3], not {ends}")
+    if ends[0] > ends[1]:
+        raise InputError(f"the range of {key} is reversed: write [{ends[1]:g}, {ends[0]:g}]")
+    return ends[0] if ends[0] == ends[1] else (ends[0], ends[1])
+
+
+def span(value: float | Range) -> Range:
+    return value if isinstance(value, tuple) else (value, value)
+
+
+def _or_distribution(check: Check, most: float) -> Check:
+    def checked(key: str, value: Any) -> Any:
+        if isinstance(value, float) or not is_distribution(value):
+            return check(key, value)
+        return distribution_from(key, value, most=most)
+
+    return checked
+
+
+KNOWLEDGE_CHECKS: dict[str, Check] = {
+    "probability": _or_distribution(checks.probability, 1),
+    "rate": _or_distribution(checks.non_negative, math.inf),
     "mtbf": checks.positive,
     "alpha": checks.positive,
     "beta": checks.positive,
@@ -18,11 +51,13 @@ KNOWLEDGE_CHECKS: dict[str, Callable[[str, object], float]] = {
     "rate_max": checks.positive,
     "error_factor": checks.positive,
     "sd": checks.positive,
-    "weibull_shape": checks.positive,
+    "weibull_shape": number_or_range,
     "scale": checks.positive,
     "failures": checks.non_negative,
-    "hours": checks.positive,
+    "hours": checks.non_negative,
+    "demands": checks.non_negative,
 }
+DATA_KEYS = ("failures", "hours", "demands")
 JEFFREYS_ALPHA = 0.5
 Z_95 = NormalDist().inv_cdf(0.95)
 # Outside these, squares and logarithms leave the range of floating point.
@@ -40,43 +75,71 @@ _FORMS = [
     {"rate", "sd"},
     {"weibull_shape", "scale"},
     {"weibull_shape", "scale", "alpha"},
+    {"probability", "alpha"},
+    {"probability", "error_factor"},
 ]
 
 
-def prior_from(given: Mapping[str, float]) -> Prior:
+def prior_from(given: Mapping[str, Any]) -> Prior:
     """The prior that a component's keys describe, updated by its field data."""
+    exempt = "probability" if len(given) == 1 else None
     for key, value in given.items():
-        if value and key != "probability" and not SMALLEST <= value <= LARGEST:
+        if (
+            key != exempt
+            and isinstance(value, float)
+            and value
+            and not SMALLEST <= value <= LARGEST
+        ):
             raise InputError(f"{key} must be between {SMALLEST:g} and {LARGEST:g}, not {value:g}")
-    keys = dict(given)
-    failures, hours = keys.pop("failures", None), keys.pop("hours", None)
-    if failures is None and hours is None:
-        return _stated_prior(keys)
-    if failures is None or hours is None:
-        raise InputError("field data needs both failures and hours")
+    keys = {key: value for key, value in given.items() if key not in DATA_KEYS}
+    if len(keys) == len(given):
+        return stated_prior(keys)
+    on_demand = "demands" in given
+    failures, exposure = _field_data(given)
+    if not keys and on_demand:
+        return Beta(JEFFREYS_ALPHA + failures, JEFFREYS_ALPHA + exposure)
     if not keys:
-        return Gamma(JEFFREYS_ALPHA + failures, hours)
-    prior = _stated_prior(keys)
+        return Gamma(JEFFREYS_ALPHA + failures, checks.positive("hours", exposure))
+    prior, data = stated_prior(keys), f"failures and {'demands' if on_demand else 'hours'}"
     if "weibull_shape" in keys:
         raise InputError(
-            "failures and hours contradict weibull_shape: with ageing, total hours do not sum up "
-            "the data. Give one row an article to `update`"
+            f"{data} contradict weibull_shape: with ageing, totals do not sum up the data. Give "
+            "one row an article to `update`"
         )
-    if isinstance(prior, Known):
+    if on_demand != ("probability" in keys):
         raise InputError(
-            f"failures and hours contradict {' and '.join(keys)}, which is then known exactly. "
-            "Remove one or the other, or give a rate with alpha"
+            f"{data} contradict {' and '.join(keys)}: a probability learns from demands, and a "
+            "rate from hours"
         )
-    return prior.updated(failures, hours)
+    if prior.certain:
+        raise InputError(
+            f"{data} contradict {' and '.join(keys)}, which is then known exactly. Remove one or "
+            f"the other, or give a {'probability' if on_demand else 'rate'} with alpha"
+        )
+    return prior.updated(failures, exposure)
 
 
-def _stated_prior(given: Mapping[str, float]) -> Prior:
+def _field_data(given: Mapping[str, float]) -> tuple[float, float]:
+    """The failures, and the hours or the passes."""
+    if "hours" in given and "demands" in given:
+        raise InputError("hours and demands contradict each other: a pass/fail part has no hours")
+    extent = "demands" if "demands" in given or "probability" in given else "hours"
+    if "failures" not in given or not ("hours" in given or "demands" in given):
+        raise InputError(f"field data needs both failures and {extent}")
+    failures = given["failures"]
+    if "hours" in given:
+        return failures, given["hours"]
+    if failures > given["demands"]:
+        raise InputError(f"failures ({failures:g}) cannot be more than demands ({given[extent]:g})")
+    return failures, given["demands"] - failures
+
+
+def stated_prior(given: Mapping[str, Any]) -> Prior:
+    """What the keys say before any data. With ageing, the rate multiplies the hazard."""
     _check_form(list(given))
     keys = {**given, "rate": 1 / given["mtbf"]} if "mtbf" in given else given
     if keys.get("alpha", 1) < LEAST_ALPHA:
         raise InputError(f"alpha must be at least {LEAST_ALPHA:g}, not {keys['alpha']:g}")
-    if "probability" in keys:
-        return Known(keys["probability"])
     if "weibull_shape" in keys:
         return Gamma(keys["alpha"], keys["alpha"]) if "alpha" in keys else Known(1.0)
     if "beta" in keys:
@@ -86,21 +149,32 @@ def _stated_prior(given: Mapping[str, float]) -> Prior:
         if low >= high:
             raise InputError(f"rate_min ({low:g}) must be below rate_max ({high:g})")
         return uniform(low, high)
-    rate = keys["rate"]
+    return _around("probability" if "probability" in keys else "rate", keys, list(given))
+
+
+def _around(key: str, keys: Mapping[str, Any], given: list[str]) -> Prior:
+    """A prior whose mean, or whose whole law, is under `key`."""
+    mean, on_demand = keys[key], key == "probability"
+    if isinstance(mean, Distribution):
+        if len(given) > 1:
+            others = " and ".join(each for each in given if each != key)
+            raise InputError(f"{others} contradicts {key}, which is a whole distribution already")
+        return Supplied(mean, on_demand)
     if len(given) == 1:
-        return Known(rate)
-    if rate == 0:
-        raise InputError("rate must be above 0 where it is uncertain")
+        return Known(mean)
+    if mean == 0 or (on_demand and mean == 1):
+        raise InputError(f"{key} must be above 0{' and under 1' * on_demand} where it is uncertain")
     if "alpha" in keys:
-        return Gamma(keys["alpha"], keys["alpha"] / rate)
+        alpha = keys["alpha"]
+        return Beta(alpha, alpha / mean - alpha) if on_demand else Gamma(alpha, alpha / mean)
     if "sd" in keys:
-        return normal_above_zero(rate, keys["sd"])
+        return normal_above_zero(mean, keys["sd"])
     factor = keys["error_factor"]
     if not 1 < factor <= MOST_ERROR_FACTOR:
         raise InputError(
             f"error_factor must be above 1 and at most {MOST_ERROR_FACTOR:,.0f}, not {factor:g}"
         )
-    return lognormal(rate, math.log(factor) / Z_95)
+    return lognormal(mean, math.log(factor) / Z_95, on_demand=on_demand)
 
 
 def _check_form(given: list[str]) -> None:

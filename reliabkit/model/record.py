@@ -87,7 +87,7 @@ def _grouped(readings: Iterable[Reading], place: str) -> list[Reading]:
     ]
 
 
-def _tally(readings: Iterable[Reading]) -> Tally:
+def tally_of(readings: Iterable[Reading]) -> Tally:
     tally: Tally = Counter()
     for each in readings:
         tally[each.component, each.hours, each.failed] += each.count
@@ -103,8 +103,8 @@ def _check_repeats(record: Record, fresh: list[Reading], notes: Notes) -> None:
             sheets.setdefault(each.place, []).append(each)
     if not sheets or not fresh:
         return
-    new, olds = _tally(fresh), {place: _tally(each) for place, each in sheets.items()}
-    whole = _tally(each for sheet in sheets.values() for each in sheet)
+    new, olds = tally_of(fresh), {place: tally_of(each) for place, each in sheets.items()}
+    whole = tally_of(each for sheet in sheets.values() for each in sheet)
     if new <= whole:
         likeness, alike = "these results", [place for place, old in olds.items() if old & new]
     else:

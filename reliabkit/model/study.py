@@ -14,9 +14,10 @@ from reliabkit.common.errors import InputError, located
 from reliabkit.common.limits import MAX_COMPONENTS
 from reliabkit.common.notes import Notes
 from reliabkit.common.units import checked_unit
-from reliabkit.model.component import KEYS, Component, is_unknown
+from reliabkit.model.assembly import ASSEMBLY_KEYS, Assembly, assemblies_from
+from reliabkit.model.component import KEYS, Component, is_unknown, on_demand
 from reliabkit.model.datasheet import from_datasheet
-from reliabkit.model.evidence import components_after
+from reliabkit.model.evidence import knowledge_after
 from reliabkit.model.quantities import with_quantities
 from reliabkit.model.readings import Results, readings_of, source_of
 from reliabkit.model.record import Record, take
@@ -27,6 +28,9 @@ from reliabkit.model.structure import Structure, series
 @dataclass(frozen=True, init=False, repr=False)
 class Study:
     """Everything that an analysis needs. Components and the requirement may be plain dicts.
+
+    `assemblies` maps "system", or the name of a block or a gate, to its past trials and the cost
+    of more: `{"system": {"demands": 12, "failures": 2, "test_cost": 20}}`.
 
     `time` is the default time of an analysis, for a study with no requirement. Every time and
     rate is in `unit`. `notes` say how the study's files were read, and go into every result.
@@ -39,6 +43,7 @@ class Study:
     requirement: Requirement | None
     name: str | None
     time: float | None
+    assemblies: Mapping[str, Assembly]
     unit: str
     notes: tuple[str, ...] = field(compare=False)
     record: Record = field(compare=False)
@@ -51,6 +56,7 @@ class Study:
         name: str | None = None,
         time: float | None = None,
         *,
+        assemblies: Mapping[str, Assembly | Mapping[str, Any]] | None = None,
         unit: str = "h",
         notes: Sequence[str] = (),
         record: Record = (),
@@ -73,6 +79,15 @@ class Study:
         self.__dict__.update(checked, _units=_match_units(structure, checked["components"]))
         if self.requirement and self.requirement.time is None and (timed := timed_part(self)):
             raise InputError(f"requirement: time is missing, and {timed!r} depends on it")
+        taken = {**self.components, **self.units} if assemblies else {}
+        self.__dict__["assemblies"] = MappingProxyType(
+            assemblies_from({} if assemblies is None else assemblies, structure, taken)
+        )
+        untimed = [name for name, each in self.assemblies.items() if each.test_hours is None]
+        if untimed and self.requirement is None and self.time is None and timed_part(self):
+            raise InputError(
+                f"assemblies.{untimed[0]}: give it test_hours, since the study has no time"
+            )
 
     @property
     def units(self) -> Mapping[str, str]:
@@ -84,6 +99,7 @@ class Study:
 
         `results` has one row an article: a DataFrame with the columns `component`, `hours` and
         `failed`, or such triples. Hours are bench hours; `acceleration` is applied to them.
+        A demand or a trial has None for its hours, or a row has `demands` and `failures`.
 
         A row may also have a `count` of articles alike, or a `serial`. An article with a serial
         counts once, however often it is read, here or in the results taken before.
@@ -95,11 +111,9 @@ class Study:
                 "there are no results: give one row an article (component, hours, failed)"
             )
         intake = take(self.record, readings, source_of(results), notes)
-        components = self.components
-        if intake.changes:
-            components = components_after(components, self.units, intake.changes)
+        knowledge = knowledge_after(self, intake.changes)
         told = tuple(dict.fromkeys((*self.notes, *notes.lines)))
-        return replace(self, components=components, record=intake.record, notes=told)
+        return replace(self, **knowledge, record=intake.record, notes=told)
 
     def changed(self, changes: Mapping[str, Any]) -> Study:
         """A copy with some keys changed, as in `{"c1.alpha": 5, "reliability": 0.9}`.
@@ -109,9 +123,14 @@ class Study:
         """
         edits: dict[str, dict[str, Any]] = {}
         required = requirement_keys(self.requirement) if self.requirement else {}
+        assemblies = {name: each.to_keys() for name, each in self.assemblies.items()}
         for path, value in changes.items():
             name, dot, key = path.rpartition(".")
             with located(path):
+                if name in assemblies:
+                    checks.known_keys([key], ASSEMBLY_KEYS)
+                    assemblies[name] = _without_none(assemblies[name] | {key: value})
+                    continue
                 checks.known_keys([key], KEYS if dot else REQUIREMENT_KEYS)
                 if not dot:
                     required[key] = value
@@ -125,17 +144,18 @@ class Study:
         for name, keys in edits.items():
             merged = {**components[name].to_keys(), **keys}
             with located(f"components.{name}"):
-                kept = {key: value for key, value in merged.items() if value is not None}
-                components[name] = Component(**kept, _laws=components[name]._laws)
-        requirement = _requirement({k: v for k, v in required.items() if v is not None} or None)
-        return replace(self, components=components, requirement=requirement)
+                components[name] = Component(**_without_none(merged), _laws=components[name]._laws)
+        requirement = _requirement(_without_none(required) or None)
+        return replace(self, components=components, requirement=requirement, assemblies=assemblies)  # type: ignore[arg-type]
 
     def __hash__(self) -> int:
         return hash((self.structure, frozenset(self.components.items()), self.requirement))
 
     def __reduce__(self) -> tuple[Any, ...]:
         keys = {each.name: getattr(self, each.name) for each in fields(self)}
-        plain = {k: dict(v) if isinstance(v, MappingProxyType) else v for k, v in keys.items()}
+        plain: dict[str, Any] = {
+            k: dict(v) if isinstance(v, MappingProxyType) else v for k, v in keys.items()
+        }
         return partial(Study, **plain), ()
 
     def __repr__(self) -> str:
@@ -149,7 +169,12 @@ class Study:
         lines += [f"  {name}: {component!r}" for name, component in shown]
         if len(self.components) > len(shown):
             lines.append(f"  and {counted(len(self.components) - len(shown), 'more component')}")
+        lines += [f"  {name}: {assembly!r}" for name, assembly in self.assemblies.items()]
         return "\n".join(lines)
+
+
+def _without_none(keys: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in keys.items() if value is not None}
 
 
 def requirement_of(study: Study) -> Requirement:
@@ -161,7 +186,7 @@ def requirement_of(study: Study) -> Requirement:
 
 def timed_part(study: Study) -> str | None:
     """The first component whose chance of failing depends on the time, if there is one."""
-    return next((name for name, each in study.components.items() if each.probability is None), None)
+    return next((name for name, each in study.components.items() if not on_demand(each)), None)
 
 
 def unknown_units(study: Study) -> list[str]:

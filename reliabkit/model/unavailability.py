@@ -8,7 +8,7 @@ from scipy import special
 
 from reliabkit.common.arrays import Floats
 from reliabkit.common.rounding import ROUNDING, excess
-from reliabkit.model.laws import Law, Wear, survival
+from reliabkit.priors.laws import Law, Wear, survival
 
 WORKING, HIDDEN, IN_REPAIR = range(3)
 

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import copy
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from reliabkit.allocators.bench import Allocation
+from reliabkit.allocators.optimal import Optimal, Optimiser
+from reliabkit.allocators.problem import Problem
 from reliabkit.common import checks
 from reliabkit.common.arrays import Seed
 from reliabkit.common.display import frame
 from reliabkit.common.progress import progress
 from reliabkit.model.study import Study
-from reliabkit.planning.optimal import Optimiser
-from reliabkit.planning.problem import Problem
+from reliabkit.rules.wording import cautions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,10 +42,9 @@ def frontier(
         study, bound=bound, budget=budget, calendar=calendar, zero_failures=zero_failures, rng=rng
     )
     optimiser, bench = Optimiser(problem), problem.bench
-    budgets = []
+    budgets, cheapest = [], _cheapest(problem)
     if bench.cap.size:
-        unmet = problem.holds(bench.everything) and not problem.holds(bench.nothing)
-        needed = bench.cost(optimiser.confirmed().allocation) if unmet else 0.0
+        needed = bench.cost(cheapest[0]) if cheapest else 0.0
         most = problem.budget if problem.budget is not None else 1.5 * needed or _extent(optimiser)
         most, step = min(most, bench.cost(bench.everything)), bench.cost_step
         every = step and most / step < points
@@ -55,7 +57,9 @@ def frontier(
     plans = [bench.nothing]
     with progress("Frontier", len(budgets), "budgets") as bar:
         for each in budgets:
+            affordable = [plan for plan in cheapest if bench.cost(plan) <= each]
             found = optimiser.best_within(each, plans[-1]).allocation
+            found = min([found, *affordable], key=problem.worst)
             if problem.worst(found) < problem.worst(plans[-1]):
                 plans = [kept for kept in plans if bench.cost(kept) < bench.cost(found)] + [found]
             bar.update()
@@ -69,8 +73,16 @@ def frontier(
         total = int(found.tests.sum())
         rows.append((bench.cost(found), 1 - problem.worst(found), total, ",".join(parts)))
     table = frame(rows, columns=["cost", "lower", "tests", "plan"])
-    table.attrs = {"target": problem.target, "bound": bound, "notes": problem.standing.caution()}
+    table.attrs = {"target": problem.target, "bound": bound, "notes": cautions(problem.standing)}
     return table
+
+
+def _cheapest(problem: Problem) -> list[Allocation]:
+    """The plan that `plan` would give with no budget, if it meets the target."""
+    unlimited = copy.copy(problem)
+    unlimited.budget = None
+    outcome = Optimal().allocate(unlimited)
+    return [outcome.allocation] if outcome.status == "met" else []
 
 
 def _extent(optimiser: Optimiser) -> float:

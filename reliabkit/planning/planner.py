@@ -3,25 +3,37 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from reliabkit.allocators.obstacles import misses_at_mean_rates, to_improve
+from reliabkit.allocators.optimal import Optimal
+from reliabkit.allocators.outcome import Allocator, Outcome
+from reliabkit.allocators.problem import Problem
+from reliabkit.allocators.ranking import QUICK_RANKINGS, OwnRule, by_own_rule
+from reliabkit.allocators.risk_keeping import RiskKeeping
+from reliabkit.allocators.stepwise import Stepwise
 from reliabkit.common import checks
 from reliabkit.common.arrays import Seed
-from reliabkit.common.display import format_number, format_percent
 from reliabkit.common.errors import InputError
+from reliabkit.common.randomness import derived
 from reliabkit.model.study import Study
-from reliabkit.planning.bench import Allocation
-from reliabkit.planning.bier import RANKINGS, bier
-from reliabkit.planning.obstacles import misses_at_mean_rates, obstacle
-from reliabkit.planning.optimal import optimal, within_budget
-from reliabkit.planning.problem import Outcome, Problem
-from reliabkit.planning.result import Plan
-from reliabkit.planning.risk import risk
+from reliabkit.planning import wording
+from reliabkit.planning.result import Outlook, Plan
+from reliabkit.posterior.simulation import Simulation, Truths
+from reliabkit.priors.base import total_seen
+from reliabkit.rules.bounds import reaches
+from reliabkit.rules.risks import limited_risks, shares
+from reliabkit.rules.wording import cautions
 
 METHODS = ("optimal", "bier", "risk")
-_WORTH_MENTIONING = 0.05
+_WHOLE_PLANS: dict[str, Callable[[], Allocator]] = {"optimal": Optimal, "risk": RiskKeeping}
+_ROUGH_PURPOSE = 5
+# A margin is thin where a large plan must narrow the bound to under this share of its width.
+_THIN_SHARE, _LARGE_PLAN = 0.2, 1000
 
 
 def plan(
@@ -32,7 +44,7 @@ def plan(
     budget: float | None = None,
     calendar: float | None = None,
     zero_failures: bool = False,
-    rank_by: str = "bier",
+    rank_by: str | OwnRule = "bier",
     rounds: int | None = None,
     rng: Seed = 0,
 ) -> Plan:
@@ -44,70 +56,66 @@ def plan(
     - "bier": one test at a time, to the largest Bier factor, whatever it costs (Nicolas 2021).
     - "risk": the least cost found that keeps the consumer's and the producer's risk.
 
-    `budget` caps the total cost, and `calendar` the hours that any one test may last; articles
+    `budget` caps the total cost, and `calendar` the time that any one test may last; articles
     run side by side. With `zero_failures`, every article is anticipated to survive its test.
 
-    For the "bier" method, `rank_by` may name another rule: "pan_tai", "variance_improvement",
-    "variance_rrw", "birnbaum" or "equal". `rounds` counts as the thesis does: at most that many
-    rounds, in each of which every component tied for first gets a test.
+    For the "bier" method, `rank_by` may name any other measure of `importance`, or "equal". It
+    may also be a function that takes the study as anticipated so far, and returns a score for
+    each component: the highest that may be tested gets the next test. `rounds` counts as the
+    thesis does: at most that many rounds, in each of which every component tied for first gets a
+    test.
     """
     problem = Problem(
         study, bound=bound, budget=budget, calendar=calendar, zero_failures=zero_failures, rng=rng
     )
-    return _plan(problem, method, solve(problem, method=method, rank_by=rank_by, rounds=rounds))
+    allocator = allocator_for(method=method, rank_by=rank_by, rounds=rounds)
+    return plan_from(problem, method, allocator.allocate(problem), by_bound=allocator.by_bound)
 
 
-def solve(
-    problem: Problem, *, method: str = "optimal", rank_by: str = "bier", rounds: int | None = None
-) -> Outcome:
+def allocator_for(
+    *, method: str = "optimal", rank_by: str | OwnRule = "bier", rounds: int | None = None
+) -> Allocator:
     checks.choice("method", method, METHODS)
-    checks.choice("rank_by", rank_by, RANKINGS)
     rounds = None if rounds is None else checks.whole("rounds", rounds)
-    if method != "bier" and (rank_by != "bier" or rounds is not None):
+    if isinstance(rank_by, str) and rank_by in QUICK_RANKINGS:
+        stepwise = Stepwise(QUICK_RANKINGS[rank_by], rounds)
+    else:
+        rule = rank_by if callable(rank_by) else _by_measure(rank_by)
+        stepwise = Stepwise(by_own_rule(rule), rounds, slow=True)
+    if method not in _WHOLE_PLANS:
+        return stepwise
+    if rank_by != "bier" or rounds is not None:
         raise InputError(f'rank_by and rounds belong to method="bier", not "{method}"')
-    if method == "risk" and problem.bench.zero_failures:
-        raise InputError("the risk method has its own acceptance rule: drop zero failures")
-    if rank_by == "variance_rrw" and not problem.system.exact:
-        raise InputError(f"variance_rrw cannot rank here, because {problem.system.why_inexact}")
-    return risk(problem) if method == "risk" else _by_bound(problem, method, rank_by, rounds)
+    return _WHOLE_PLANS[method]()
 
 
-def _by_bound(problem: Problem, method: str, rank_by: str, rounds: int | None) -> Outcome:
-    bench = problem.bench
-    if problem.holds(bench.nothing):
-        return Outcome("already-met", bench.nothing, facts={"proven": True})
-    most = bench.everything if method == "optimal" else Allocation(bench.nothing.track, bench.cap)
-    blocked = obstacle(problem, most)
-    if blocked is None:
-        return optimal(problem) if method == "optimal" else bier(problem, rank_by, rounds)
-    if blocked.status == "improve-design":
-        return blocked
-    if method == "bier" and (problem.budget is not None or rounds is not None):
-        spent = bier(problem, rank_by, rounds)
-        return Outcome(blocked.status, spent.allocation, facts=spent.facts | blocked.facts)
-    return blocked if problem.budget is None else within_budget(problem, blocked.facts)
+def _by_measure(name: str) -> OwnRule:
+    from reliabkit.analysis.measures import MEASURES, importance
+
+    checks.choice("rank_by", name, dict.fromkeys([*QUICK_RANKINGS, *MEASURES]))
+    measured = partial(importance, measures=name)
+    # Butler's is a rank, in which 1 matters most.
+    return lambda study: measured(study)[name] * (-1 if name == "butler" else 1)
 
 
-def _plan(problem: Problem, method: str, outcome: Outcome) -> Plan:
+def plan_from(problem: Problem, method: str, outcome: Outcome, *, by_bound: bool = True) -> Plan:
     bench, standing, allocation = problem.bench, problem.standing, outcome.allocation
-    facts: dict[str, Any] = dict(outcome.facts)
     worst, evidence = problem.worst(allocation), bench.evidence(allocation)
-    achieved = standing.achieved(worst, evidence) if problem.system.beliefs.uncertain.size else 1.0
+    achieved = standing.achieved(worst, problem.seed, evidence)
     hours, sources, costs = {}, {}, {}
     for name, index, count, cost in zip(
         bench.names, *allocation, bench.costs(allocation), strict=True
     ):
         track = bench.tracks[index]
-        if count and math.isfinite(track.hours):
-            hours[name] = track.hours
+        if count and 0 < track.experiment.hours < math.inf:
+            hours[name] = track.experiment.hours
         if track.sources:
             sources[name] = [source.name for source in track.sources]
         if count or track.sources:
             costs[name] = float(cost)
-    if bench.zero_failures and outcome.status == "met":
-        facts["pass_probability"] = problem.system.beliefs.chance_of_no_failure(evidence)
-    steps = facts.pop("steps", ())
-    start = (None, 0.0, 1 - problem.worst(bench.nothing)) if method == "bier" else None
+    risks = _risks(problem, outcome)
+    outlook = _outlook(problem, outcome, by_bound and not risks)
+    notes = wording.plan_notes(problem, outcome, outlook, by_bound=by_bound)
     return Plan(
         status=outcome.status,
         tests=bench.tests_by_name(allocation),
@@ -122,70 +130,74 @@ def _plan(problem: Problem, method: str, outcome: Outcome) -> Plan:
         confidence=standing.confidence,
         budget=problem.budget,
         zero_failures=bench.zero_failures,
-        notes=(*outcome.notes, *_notes(problem, method, outcome), *standing.caution(achieved)),
+        notes=(*problem.study.notes, *notes, *cautions(standing, achieved)),
+        proven=outcome.proven,
+        least_cost=outcome.least_cost,
+        improve=outcome.improve,
+        threshold=outcome.threshold,
+        **{key: value for key, value in risks.items() if not key.startswith("posterior")},
+        _risks=risks,
         _costs=costs,
         _worst=worst,
-        _cause=facts.pop("cause", None),
-        _needed=facts.pop("needed", None),
-        _steps=(start, *steps) if start else (),
-        **facts,
+        _outcome=outcome,
+        _outlook=outlook,
+        _study=problem.study,
     )
 
 
-def _notes(problem: Problem, method: str, outcome: Outcome) -> list[str]:
-    bench, (track, tests), facts = problem.bench, outcome.allocation, outcome.facts
-    notes = []
-    if method == "optimal" and outcome.status == "met":
-        notes.append(_optimality(bench.cost(outcome.allocation), facts))
-    if method != "risk" and outcome.status == "improve-design":
-        notes += _remaining_hope(problem)
-    if not bench.cost(outcome.allocation) and not tests.any():
-        return notes
-    if method != "risk" and not bench.zero_failures:
-        notes.append(
-            "The bound assumes results that bear out the mean rates. Real ones scatter, and a good "
-            "system may fail: validate gives the risks, and the risk method keeps them."
-        )
-    unbounded = np.flatnonzero(np.isinf(bench.article_exposure[track]) & (tests > 0))
-    if unbounded.size:
-        row = max(unbounded, key=lambda row: bench.tracks[track[row]].article_hours)
-        notes.append(
-            f"Run to failure, an article of {bench.names[row]} lasts about "
-            f"{format_number(float(f'{bench.tracks[track[row]].article_hours:.2g}'))} h. "
-            "Give test_hours or a calendar limit to stop sooner."
-        )
-    if method == "bier" and bench.worth.any():
-        notes.append("The bier method buys no other source; the optimal method does.")
-    if method == "bier" and problem.standing.simulated:
-        notes.append("Between the steps that were simulated, the history's bound is interpolated.")
-    if method == "bier" and not problem.system.exact:
-        notes.append(f"The ranking is approximate, because {problem.system.why_inexact}.")
-    return notes
+def _risks(problem: Problem, outcome: Outcome) -> dict[str, Any]:
+    """The probabilities that a plan with its own rule carries."""
+    if outcome.tally is not None:
+        wanted = ("pass_probability", "consumer", "producer", *limited_risks(problem.requirement))
+        return {key: each for key, each in shares(outcome.tally).items() if key.startswith(wanted)}
+    if not (problem.bench.zero_failures and outcome.status == "met"):
+        return {}
+    chance = 1.0
+    for subject, (experiment, tests, _) in problem.bench.programme(outcome.allocation).items():
+        seen = total_seen([(experiment.survivor(), tests)])
+        chance *= problem.system.posterior.priors[subject].chance_of_no_failure(seen)
+    return {"pass_probability": chance}
 
 
-def _remaining_hope(problem: Problem) -> list[str]:
-    """Under a skewed prior, a system can be probably good and still miss at the mean rates."""
-    if not misses_at_mean_rates(problem) or not problem.bench.cap.any():
-        return []
-    chance = problem.standing.achieved(1 - problem.target)
-    if chance < _WORTH_MENTIONING:
-        return []
-    return [
-        f"Under the priors, the system still meets the target with probability "
-        f"{format_percent(chance)}. Results better than the mean rates could show it: see a "
-        "zero-failure plan, or the risk method."
+def _outlook(problem: Problem, outcome: Outcome, passes_by_bound: bool) -> Outlook:
+    bench, (tracks, tests) = problem.bench, outcome.allocation
+    if outcome.improve and passes_by_bound and misses_at_mean_rates(problem) and bench.cap.any():
+        # Under a skewed prior, a system can be probably good and still miss at the mean rates.
+        return Outlook(good_anyway=problem.standing.achieved(1 - problem.target, problem.seed))
+    if not tests.any():
+        return Outlook()
+    used = [bench.tracks[track] for track in tracks[tests > 0]]
+    stopped = [
+        (t.experiment.hours, bench.names[t.row]) for t in used if t.experiment.hours < math.inf
     ]
-
-
-def _optimality(cost: float, facts: dict[str, Any]) -> str:
-    if facts["proven"]:
-        return "Proven: no plan costs less."
-    least = facts.get("least_cost")
-    if least is None:
-        return "The cheapest plan found; not proven."
-    if least >= cost:
-        return "Not proven the cheapest, but it meets the estimated bound on cost."
-    return (
-        f"Not proven the cheapest: the estimated bound on cost is {format_number(least)}, "
-        f"which is {100 * (cost - least) / cost:.2g}% less."
+    endless = [
+        (t.article.hours, bench.names[t.row]) for t in used if t.experiment.hours == math.inf
+    ]
+    outlook = Outlook(longest=max(stopped + endless), longest_life=max(endless, default=None))
+    if not (passes_by_bound and outcome.status == "met"):
+        return outlook
+    return outlook._replace(
+        rough_pass=_rough_pass(problem, outcome), thin=thin_margin(problem, outcome)
     )
+
+
+def thin_margin(problem: Problem, outcome: Outcome) -> tuple[float, str] | None:
+    """The unreliability at the mean rates and what to improve, if that is too near the target."""
+    if outcome.allocation.tests.sum() < _LARGE_PLAN:
+        return None
+    nominal = problem.nominal[0]
+    width = problem.quick(problem.bench.nothing) - nominal
+    # Many components need many tests, however wide the margin.
+    many_each = outcome.allocation.tests.max() >= _LARGE_PLAN / 2
+    thin = many_each and 1 - problem.target - nominal < _THIN_SHARE * width
+    return (nominal, to_improve(problem)) if thin else None
+
+
+def _rough_pass(problem: Problem, outcome: Outcome) -> float:
+    """From a few campaigns, with the quick bound set right at the anticipated results."""
+    system, plan = problem.system, outcome.allocation
+    seed = derived(problem.seed, _ROUGH_PURPOSE)
+    simulation = Simulation(Truths(system), problem.bench.programme(plan), seed)
+    batch = next(simulation.batches(int(np.clip(2e7 / problem.effort, 64, 1000))))
+    quick = problem.standing.quick(simulation.run(batch)[1])
+    return float(reaches(quick + problem.worst(plan) - problem.quick(plan), problem.target).mean())

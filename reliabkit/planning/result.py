@@ -2,35 +2,39 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from reliabkit.analysis.standing import falls_short, stated_confidence
-from reliabkit.common.display import (
-    Result,
-    Table,
-    counted,
-    format_number,
-    format_percent,
-    format_probability,
-    frame,
-)
+from reliabkit.allocators.outcome import Outcome
+from reliabkit.common.display import Result, Table, format_number, frame
+from reliabkit.common.units import HOURS
+from reliabkit.model.component import on_demand
+from reliabkit.model.study import Study
+from reliabkit.planning import wording
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_ROWS = 20
-_ONLY_WHERE_THEY_APPLY = (
-    "improve",
-    "threshold",
-    "least_cost",
-    "pass_probability",
-    "pass_probability_se",
-    "consumer_risk",
-    "consumer_risk_se",
-    "producer_risk",
-    "producer_risk_se",
+_FIELDS = (
+    *("status", "tests", "cost", "lower", "achieved_confidence", "test_hours", "sources"),
+    *("method", "bound", "target", "confidence", "budget", "zero_failures", "notes", "proven"),
 )
+_WHERE_THEY_APPLY = ("least_cost", "improve", "threshold")
+
+
+class Outlook(NamedTuple):
+    """What a lab would want to know before running a plan."""
+
+    # The duration of the longest test and its component; and the same of those run to failure.
+    longest: tuple[float, str] = (0.0, "")
+    longest_life: tuple[float, str] | None = None
+    rough_pass: float | None = None
+    # If the margin is too thin: the unreliability at the mean rates, and what to improve.
+    thin: tuple[float, str] | None = None
+    # Where the mean rates miss the target: the chance that the system meets it all the same.
+    good_anyway: float = 0.0
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -74,12 +78,12 @@ class Plan(Result):
     consumer_risk_se: float | None = None
     producer_risk: float | None = None
     producer_risk_se: float | None = None
+    _risks: dict[str, float | None] = field(compare=False)
     _costs: dict[str, float] = field(compare=False)
     _worst: float = field(compare=False)
-    _cause: str | None = None
-    _needed: float | None = None
-    # The component, the cost so far and the bound, at each step.
-    _steps: tuple[tuple[str | None, float, float], ...] = ()
+    _outcome: Outcome = field(compare=False)
+    _outlook: Outlook = field(compare=False)
+    _study: Study = field(compare=False)
 
     @property
     def total(self) -> int:
@@ -89,79 +93,36 @@ class Plan(Result):
     @property
     def history(self) -> pd.DataFrame:
         """The "bier" method's plan, test by test. Step 0 is before any; other methods have none."""
-        rows = [(step, *each) for step, each in enumerate(self._steps)]
+        rows = [(step, *each) for step, each in enumerate(self._outcome.steps)]
         return frame(rows, columns=["step", "component", "cost", "lower"])
 
     @property
     def summary(self) -> str:
-        lower = format_probability(self.lower, self._worst, beside=self.target)
-        held = stated_confidence(self.bound, self.confidence, self.achieved_confidence)
-        shown = f"{lower} with {format_percent(held)} confidence"
-        if self.status == "already-met":
-            return f"No test is needed: what is known shows {shown}, for a target of {self.target}."
-        if self.status == "improve-design":
-            return (
-                f"Testing is not expected to show the target of {self.target}: {self._cause}. "
-                f"Improve the design, starting with {self.improve}, or relax the requirement."
-            )
-        spending = counted(self.total, "test")
-        if bought := sum(map(len, self.sources.values())):
-            spending += f" and {counted(bought, 'other source')}"
-        if self.cost != self.total:
-            spending += f", at a cost of {format_number(self.cost)},"
-        one = spending == "1 test"
-        if self.status == "over-budget":
-            return self._shortfall(f"{spending} should show {shown}")
-        if self.consumer_risk is not None and self.producer_risk is not None:
-            return (
-                f"{spending} keep{'s' * one} both risks: the consumer's is "
-                f"{format_percent(self.consumer_risk)} and the producer's "
-                f"{format_percent(self.producer_risk)}. Accept the system if its posterior mean "
-                f"reliability reaches {self.threshold}."
-            )
-        if self.pass_probability is not None:
-            return (
-                f"{spending} show{'s' * one} {shown} if no article fails, which meets the target "
-                f"of {self.target}. The chance of that is {format_percent(self.pass_probability)}."
-            )
-        doubt = falls_short(self.confidence, self.achieved_confidence)
-        but = f", but not with the {format_percent(self.confidence)} confidence asked" * doubt
-        return f"{spending} should show {shown}, which meets the target of {self.target}{but}."
-
-    def _shortfall(self, bought: str) -> str:
-        cause = self._cause or f"the budget of {format_number(self.budget or 0)} is too small"
-        sentences = [f"The target of {self.target} is not reached: {cause}."]
-        if self.method != "risk":
-            sentences.append(f"{bought}.")
-        elif self.consumer_risk is not None and self.producer_risk is not None:
-            sentences.append(
-                f"The plan below has risks of {format_percent(self.consumer_risk)} and "
-                f"{format_percent(self.producer_risk)}, with a threshold of {self.threshold}."
-            )
-        if self._needed is not None:
-            about = "about " * (self.method == "risk")
-            sentences.append(f"A budget of {about}{format_number(self._needed)} would do.")
-        return " ".join(sentences)
+        return wording.summary(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of the command's JSON."""
-        public = {
-            key: value
-            for key, value in vars(self).items()
-            if not key.startswith("_") and not (key in _ONLY_WHERE_THEY_APPLY and value is None)
+        optional = {key: getattr(self, key) for key in _WHERE_THEY_APPLY} | self._risks
+        return {
+            **{key: getattr(self, key) for key in _FIELDS},
+            **{key: value for key, value in optional.items() if value is not None},
+            "notes": list(self.notes),
+            "total": self.total,
         }
-        return {**public, "notes": list(self.notes), "total": self.total}
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each component; `test_hours` and `sources` where the plan has any."""
         columns: dict[str, list[Any]] = {"tests": list(self.tests.values())}
         if self.test_hours:
-            unlimited = {name: float("inf") if n else 0.0 for name, n in self.tests.items()}
+            unlimited = {name: math.inf if self._to_failure(name) else 0.0 for name in self.tests}
             columns["test_hours"] = list((unlimited | self.test_hours).values())
         if self.sources:
             columns["sources"] = [", ".join(self.sources.get(name, ())) for name in self.tests]
         columns["cost"] = [self._costs.get(name, 0.0) for name in self.tests]
         return frame(columns, list(self.tests)).rename_axis("component")
+
+    def _to_failure(self, name: str) -> bool:
+        return bool(self.tests[name]) and not on_demand(self._study.components[name])
 
     def _listed(self) -> list[str]:
         if len(self.tests) <= _MOST_ROWS:
@@ -172,10 +133,12 @@ class Plan(Result):
         names = self._listed()
         columns = {"component": names, "tests": [f"{self.tests[name]:,}" for name in names]}
         if self.test_hours:
-            columns["hours each"] = [
+            columns[f"{'hours' if self._study.unit == HOURS else self._study.unit} each"] = [
                 format_number(self.test_hours[name])
                 if name in self.test_hours
-                else "to failure" * bool(self.tests[name])
+                else "to failure"
+                if self._to_failure(name)
+                else "one demand" * bool(self.tests[name])
                 for name in names
             ]
         if self.sources:

@@ -8,6 +8,7 @@ from concurrent.futures import Executor
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
+from reliabkit.allocators.problem import Problem
 from reliabkit.common import checks
 from reliabkit.common.display import frame
 from reliabkit.common.errors import InputError, located
@@ -15,14 +16,13 @@ from reliabkit.common.progress import progress
 from reliabkit.common.randomness import seed_from
 from reliabkit.common.workers import on_executor
 from reliabkit.model.study import Study, requirement_of
-from reliabkit.planning.planner import plan, solve
-from reliabkit.planning.problem import Problem
+from reliabkit.planning.planner import allocator_for, plan
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _PLAN_OPTIONS = tuple(inspect.signature(plan).parameters)[1:]
-_METHOD_OPTIONS = tuple(inspect.signature(solve).parameters)[1:]
+_METHOD_OPTIONS = tuple(inspect.signature(allocator_for).parameters)
 _COLUMNS = ("component", "tests", "total", "cost", "lower", "status")
 
 
@@ -71,11 +71,14 @@ def _rows(job: tuple[Study, dict[str, Any], dict[str, Any]]) -> list[tuple[Any, 
     own = {key: value for key, value in point.items() if key in _PLAN_OPTIONS}
     terms = options | own
     method = {key: terms.pop(key) for key in _METHOD_OPTIONS if key in terms}
-    with located("at " + ", ".join(f"{key} = {value}" for key, value in point.items())):
+    with located(
+        "at "
+        + ", ".join(f"{key} = {getattr(value, '__name__', value)}" for key, value in point.items())
+    ):
         changed = study.changed({key: value for key, value in point.items() if key not in own})
         # Not `plan` itself, whose check of the achieved confidence would take most of the time.
         problem = Problem(changed, **terms)
-        outcome = solve(problem, **method)
+        outcome = allocator_for(**method).allocate(problem)
     found, tests = outcome.allocation, problem.bench.tests_by_name(outcome.allocation)
     facts = (sum(tests.values()), problem.bench.cost(found), 1 - problem.worst(found))
     return [(*point.values(), *each, *facts, outcome.status) for each in tests.items()]

@@ -3,34 +3,41 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from itertools import islice
 
 import numpy as np
 
-from reliabkit.analysis import bounds
-from reliabkit.analysis.beliefs import Evidence
-from reliabkit.analysis.standing import Standing
-from reliabkit.analysis.system import System, system_of
+from reliabkit.allocators.bench import MOST_TESTS, within_calendar
 from reliabkit.common import checks
 from reliabkit.common.arrays import Bools, Ints, Seed
-from reliabkit.common.display import format_percent
+from reliabkit.common.display import counted, format_percent, listed
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.progress import progress
-from reliabkit.common.randomness import seed_from
+from reliabkit.common.randomness import derived, seed_from
 from reliabkit.common.workers import in_threads, on_executor
-from reliabkit.model.component import Component, offers, untestable_because
+from reliabkit.model.component import Component, experiment_of, offers, untestable_because
+from reliabkit.model.requirement import Requirement
 from reliabkit.model.study import Study, requirement_of
-from reliabkit.planning.bench import MOST_TESTS, article_exposure
-from reliabkit.planning.campaigns import Batch, Campaigns, Programme
 from reliabkit.planning.result import Plan
-from reliabkit.planning.risks import Validation, shares
+from reliabkit.planning.validation_result import Validation
+from reliabkit.posterior.evidence import NO_EVIDENCE, Evidence
+from reliabkit.posterior.simulation import Batch, Ordered, Programme, Simulation, Truths
+from reliabkit.posterior.system import system_of
+from reliabkit.rules.acceptance import BoundReaches, Rule, rule_for
+from reliabkit.rules.risks import grades, shares, tally
+from reliabkit.rules.screening import Screen
+from reliabkit.rules.standing import Standing
+from reliabkit.rules.wording import passes_when
 
 MOST_CAMPAIGNS = 10**10
-_MOST_PAIRS = 200_000
 _BATCHES_IN_A_JOB = 4
+_PILOT_PURPOSE, _PILOT_CAMPAIGNS = 6, 8192
+
+# From campaigns' evidence: their verdicts, and how many of those were not settled exactly.
+Judge = Callable[[Evidence], tuple[Bools, int]]
 
 
 def validate(
@@ -39,18 +46,21 @@ def validate(
     *,
     bound: str | None = None,
     threshold: float | None = None,
+    zero_failures: bool = False,
     test_hours: Mapping[str, float] | None = None,
+    calendar: float | None = None,
     sources: Mapping[str, Sequence[str]] | None = None,
     draws: int = 200_000,
     rng: Seed = None,
     executor: Executor | None = None,
 ) -> Validation:
-    """Simulate `draws` campaigns: true rates from the priors, the tests, and the verdict.
+    """Simulate `draws` campaigns: true rates from the priors, the tests, and `update`'s verdict.
 
     `plan` is a Plan, which brings its own acceptance rule, durations and sources, or the number
     of tests of each component. A campaign passes when its `bound` (by default "posterior") reaches
-    the target, or else when the posterior mean reliability reaches `threshold`. `test_hours` and
-    `sources` give, by component, another duration and the other sources bought.
+    the target; or else when the posterior mean reliability reaches `threshold`; or, with
+    `zero_failures`, when no article fails. `test_hours` and `sources` give, by component, another
+    duration and the other sources bought, and `calendar` stops every test, as in `plan`.
 
     The same `rng` gives the same result on any `executor`. With none, threads are used.
     """
@@ -58,147 +68,135 @@ def validate(
     draws, seed = checks.whole("draws", draws, least=1), seed_from(rng)
     if draws > MOST_CAMPAIGNS:
         raise InputError(f"draws is {draws:,}, and the limit is {MOST_CAMPAIGNS:,}")
-    if bound is not None and threshold is not None:
-        raise InputError("bound and threshold are two acceptance rules: give one")
-    no_failure = False
+    bound, threshold, zero_failures = chosen_rule(plan, bound, threshold, zero_failures)
     if isinstance(plan, Plan):
-        if bound is None and threshold is None:
-            bound, threshold = plan.bound, plan.threshold
-            no_failure = plan.zero_failures and plan.status == "met"
         test_hours = plan.test_hours if test_hours is None else test_hours
         sources = plan.sources if sources is None else sources
         plan = plan.tests
-    programme = _programme(system, plan, test_hours or {}, sources or {})
-    standing = Standing(system, "posterior" if bound is None else bound, need.confidence, 0)
-    rule = _Rule(standing, need.reliability, threshold, no_failure, programme)
-    campaigns = Campaigns(system, programme, need.reliability, seed)
+    calendar = None if calendar is None else checks.positive("calendar", calendar)
+    programme = _programme(study, plan, test_hours or {}, sources or {}, calendar)
+    standing = Standing(system, bound, need.confidence)
+    rule = rule_for(standing, need.reliability, threshold, zero_failures)
+    simulation = Simulation(Truths(system), programme, seed)
 
-    batches = campaigns.batches(draws)
+    batches = simulation.batches(draws)
     jobs = iter(lambda: list(islice(batches, 1 if executor is None else _BATCHES_IN_A_JOB)), [])
-    work = partial(_count, campaigns, rule)
-    counts = np.zeros((2, 2), np.int64)
+    counts, unsettled = np.zeros((3, 2), np.int64), 0
     with progress("Validating", draws, "campaigns") as bar:
-        for part in (
-            in_threads(work, jobs) if executor is None else on_executor(work, jobs, executor)
-        ):
-            counts += part
+        work = partial(_count, simulation, _judge(rule, simulation, draws), need)
+        parts = in_threads(work, jobs) if executor is None else on_executor(work, jobs, executor)
+        for part, close in parts:
+            counts, unsettled = counts + part, unsettled + close
             bar.update(int(part.sum()))
     return Validation(
         **shares(counts),
-        good_probability=float(counts[1].sum() / draws),
-        rule=rule.description,
+        rule=passes_when(rule),
         draws=draws,
         seed=seed,
-        notes=tuple(rule.notes),
+        notes=(*study.notes, *_notes(study, programme, unsettled, draws)),
         _requirement=need,
     )
 
 
-def _count(campaigns: Campaigns, rule: _Rule, batches: list[Batch]) -> Ints:
-    counts = np.zeros(4, np.int64)
+def chosen_rule(
+    plan: object, bound: str | None, threshold: float | None, zero_failures: bool
+) -> tuple[str, float | None, bool]:
+    """The bound, the threshold, and whether no article may fail: as asked, or else the plan's."""
+    asked = {"bound": bound is not None, "threshold": threshold is not None}
+    given = [name for name, each in (asked | {"zero_failures": zero_failures}).items() if each]
+    if len(given) > 1:
+        raise InputError(f"{given[0]} and {given[1]} are two acceptance rules: give one")
+    if isinstance(plan, Plan) and not given:
+        return plan.bound, plan.threshold, plan.zero_failures and plan.status == "met"
+    return "posterior" if bound is None else bound, threshold, zero_failures
+
+
+def _judge(rule: Rule, simulation: Simulation, draws: int) -> Judge:
+    if not simulation.programme:
+        return partial(_alike, bool(rule.accepts(NO_EVIDENCE)[0]))
+    if not (isinstance(rule, BoundReaches) and rule.standing.simulated):
+        return partial(_outright, rule)
+    pilot = Simulation(
+        simulation.truths, simulation.programme, derived(simulation.seed, _PILOT_PURPOSE)
+    )
+    return Screen(rule, pilot.run(next(pilot.batches(_PILOT_CAMPAIGNS)))[1], draws).accepts
+
+
+def _alike(verdict: bool, evidence: Evidence) -> tuple[Bools, int]:
+    return np.full(evidence.cases, verdict), 0
+
+
+def _outright(rule: Rule, evidence: Evidence) -> tuple[Bools, int]:
+    return rule.accepts(evidence), 0
+
+
+def _count(
+    simulation: Simulation, judge: Judge, need: Requirement, batches: list[Batch]
+) -> tuple[Ints, int]:
+    counts, unsettled = np.zeros((3, 2), np.int64), 0
     for batch in batches:
-        good, evidence = campaigns.simulate(batch)
-        counts += np.bincount(2 * good + rule.passes(evidence), minlength=4)
-    return counts.reshape(2, 2)
+        unreliability, evidence = simulation.run(batch)
+        passed, close = judge(evidence)
+        counts, unsettled = counts + tally(grades(unreliability, need), passed), unsettled + close
+    return counts, unsettled
 
 
-class _Rule:
-    """When a campaign passes."""
-
-    def __init__(
-        self,
-        standing: Standing,
-        target: float,
-        threshold: float | None,
-        no_failure: bool,
-        programme: Programme,
-    ) -> None:
-        self.target, self.no_failure = target, no_failure
-        self.threshold = None if threshold is None else checks.probability("threshold", threshold)
-        # A fresh one holds no draws, which would be sent to every worker.
-        self.standing = Standing(standing.system, standing.bound, standing.confidence, 0)
-        self.notes: list[str] = []
-        self.if_none_fails: bool | None = None
-        system = standing.system
-        if no_failure:
-            self.description = "no article fails"
-        elif threshold is not None:
-            self.description = f"the posterior mean reliability reaches {threshold}"
-            self.notes += _shared_note(system)
-        else:
-            claim = f"{standing.bound} bound at {format_percent(standing.confidence)}"
-            self.description = f"the {claim} reaches {target}"
-            if not standing.is_normal and system.beliefs.uncertain.size:
-                self._prepare_moments(standing, programme)
-
-    def _prepare_moments(self, standing: Standing, programme: Programme) -> None:
-        components, tests, exposure, worth = programme
-        if not worth.any() and np.isfinite(exposure).all():
-            # Many campaigns have this one outcome, so the real bound must decide it.
-            survived = (tests * exposure).astype(float)[:, None]
-            worst = standing.interval(Evidence(components, 0 * survived, survived))[0]
-            self.if_none_fails = bool(bounds.reaches(worst, self.target))
-        if not components.size:
-            return
-        if standing.bound == "posterior":
-            self.notes.append(
-                "An approximation: campaigns are decided with the moments bound, since the "
-                "posterior bound would need a simulation inside each."
-            )
-        pairs = standing.system.diagram.pairs()
-        if pairs is None or pairs.size > _MOST_PAIRS:
-            self.notes.append(
-                "An approximation: on a diagram this large, each campaign's variance keeps its "
-                "first-order terms only, which understates it."
-            )
-        self.notes += _shared_note(standing.system)
-
-    def passes(self, evidence: Evidence) -> Bools:
-        standing = self.standing
-        if self.no_failure:
-            return np.asarray(~evidence.failures.any(axis=0))
-        if self.threshold is not None:
-            return bounds.reaches(standing.system.mean_unreliability(evidence), self.threshold)
-        moments = standing.quick_moments(evidence, _MOST_PAIRS)
-        passed = bounds.shows(moments, standing.bound, standing.confidence, self.target)
-        if self.if_none_fails is not None:
-            passed[~evidence.failures.any(axis=0)] = self.if_none_fails
-        return passed
+def _notes(study: Study, programme: Programme, unsettled: int, draws: int) -> list[str]:
+    names, notes = list(study.components), []
+    if endless := [
+        names[subject]
+        for subject, (experiment, tests, _) in programme.items()
+        if tests and math.isinf(experiment.hours)
+    ]:
+        notes.append(
+            f"Articles of {listed(endless)} are taken to run to failure. If they stop sooner, "
+            "give the calendar or their test_hours: the risks are then larger."
+        )
+    if unsettled:
+        notes.append(
+            f"An approximation: {counted(unsettled, 'campaign')} "
+            f"({format_percent(unsettled / draws)}) came close to the target, and were decided by "
+            "a regression on the bound, since simulating it for each would take too long. The "
+            "closest ones were simulated."
+        )
+    return notes
 
 
-def _shared_note(system: System) -> list[str]:
-    if system.beliefs.shared.size < 2:
-        return []
-    return ["An approximation: each campaign corrects its moments for one shared rate at a time."]
-
-
-def _programme(system: System, tests: object, test_hours: object, sources: object) -> Programme:
-    components = system.study.components
-    counts = _by_component("tests", tests, system.study)
-    durations = _by_component("test_hours", test_hours, system.study)
-    bought = _by_component("sources", sources, system.study)
-    rows = []
-    for index, (name, component) in enumerate(components.items()):
+def _programme(
+    study: Study, tests: object, test_hours: object, sources: object, calendar: float | None
+) -> Programme:
+    counts = _by_component("tests", tests, study)
+    durations = _by_component("test_hours", test_hours, study)
+    bought = _by_component("sources", sources, study)
+    programme = {}
+    for index, (name, component) in enumerate(study.components.items()):
         count = checks.whole(f"the number of tests of {name}", counts.get(name, 0))
         if count > MOST_TESTS:
             raise InputError(f"{count:,} tests of {name} are more than the limit, {MOST_TESTS:,}")
-        hours = component.test_hours or math.inf
-        if name in durations:
-            hours = checks.positive(f"test_hours of {name}", durations[name])
+        hours = durations.get(name)
+        hours = None if hours is None else checks.positive(f"test_hours of {name}", hours)
         with located(f"sources of {name}"):
             worth = _worth(component, bought.get(name, ()))
         if count or worth:
             if reason := untestable_because(component):
                 raise InputError(f"tests cannot teach anything about {name!r}: {reason}")
-            rows.append((index, count, article_exposure(component, hours), worth))
-    columns = np.array(rows, float).reshape(-1, 4).T
-    return Programme(columns[0].astype(np.int64), columns[1].astype(np.int64), *columns[2:])
+            test = experiment_of(component)
+            test = test.lasting(hours or test.hours)
+            if hours not in (None, test.hours):
+                raise InputError(f"test_hours: {name!r} passes or fails on demand, with no hours")
+            programme[index] = Ordered(within_calendar(test, calendar), count, worth)
+    return programme
 
 
 def _by_component(what: str, given: object, study: Study) -> Mapping[str, object]:
     if not isinstance(given, Mapping):
         raise InputError(f"{what} must be given by component's name, not {checks.shown(given)}")
     for name in given:
+        if name in study.assemblies:
+            raise InputError(
+                f"{what}: {name!r} is an assembly, and a plan tests components only. A campaign "
+                "can try assemblies"
+            )
         if name in study.units and name not in study.components:
             raise InputError(f"{what}: the unit {name!r} is tested as {study.units[name]!r}")
         if name not in study.components:

@@ -2,94 +2,40 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
 
-from reliabkit.analysis.assessment import Assessment, assess
+from reliabkit.allocators.obstacles import redesign
+from reliabkit.allocators.optimal import Optimal
+from reliabkit.allocators.outcome import Cause, Obstacle
+from reliabkit.allocators.problem import Problem
+from reliabkit.analysis.assessment import assessed
 from reliabkit.common import checks
 from reliabkit.common.arrays import Seed
-from reliabkit.common.display import Result, Table, format_probability, frame, listed
+from reliabkit.common.errors import InputError
+from reliabkit.common.notes import Notes
 from reliabkit.common.randomness import seed_from
-from reliabkit.model.component import prior_of, wear_of
-from reliabkit.model.evidence import Results
+from reliabkit.model.component import wear_of
+from reliabkit.model.readings import Results, readings_of
 from reliabkit.model.study import Study, requirement_of
-from reliabkit.planning.planner import plan
+from reliabkit.planning.departures import departures_from
+from reliabkit.planning.planner import plan_from, thin_margin
 from reliabkit.planning.result import Plan
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-_MOST_ROWS = 20
-
-
-@dataclass(frozen=True, repr=False, kw_only=True)
-class Update(Result):
-    """`study` is the updated study, and `assessment` its assessment.
-
-    `verdict` is "met" or "not-met": by the bound, or by `threshold` if one was given. If it is not
-    met, `plan` is the cheapest way on to the bound, or says why there is none.
-    """
-
-    study: Study
-    assessment: Assessment
-    verdict: str
-    plan: Plan | None
-    threshold: float | None
-    # For each component tested: its mean rate before and after, and the deviation after.
-    _rates: dict[str, tuple[float, float, float]]
-
-    @property
-    def summary(self) -> str:
-        verdict = self.assessment.summary
-        if self.threshold is not None:
-            mean = format_probability(self.assessment.mean, beside=self.threshold)
-            outcome = "reaches" if self.verdict == "met" else "is under"
-            verdict = (
-                f"{'Accepted' if self.verdict == 'met' else 'Not accepted'}: the posterior mean "
-                f"reliability, {mean}, {outcome} the threshold of {self.threshold}."
-            )
-        return verdict if self.plan is None else f"{verdict} From here: {self.plan.summary}"
-
-    def to_dict(self) -> dict[str, Any]:
-        """The fields of the command's JSON."""
-        fields = self.assessment.to_dict() | {"verdict": self.verdict, "met": self.verdict == "met"}
-        rows = {name: dict(zip(_COLUMNS, row, strict=True)) for name, row in self._rates.items()}
-        extra = {"threshold": self.threshold, "plan": self.plan and self.plan.to_dict()}
-        fields["notes"] = [*self.assessment.notes, *self._acceleration_notes()]
-        return fields | {"components": rows} | {k: v for k, v in extra.items() if v is not None}
-
-    def to_frame(self) -> pd.DataFrame:
-        """The posterior of each component tested. With ageing, rates are means over the mission."""
-        return frame(self._rates.values(), list(self._rates), _COLUMNS).rename_axis("component")
-
-    def _tables(self) -> list[Table]:
-        rows = [(name, *(f"{x:.3g}" for x in row)) for name, row in self._rates.items()]
-        rates = Table(("component", "rate before", "rate after", "deviation"), rows[:_MOST_ROWS])
-        return [*self.assessment._tables(), rates, *(self.plan._tables() if self.plan else ())]
-
-    def _acceleration_notes(self) -> list[str]:
-        factors = {name: self.study.components[name].acceleration for name in self._rates}
-        names = [f"{name} (× {factor:g})" for name, factor in factors.items() if factor != 1]
-        if not names:
-            return []
-        return [f"Hours are bench hours, and were multiplied by the acceleration: {listed(names)}."]
-
-    def _notes(self) -> list[str]:
-        notes = [*self.assessment.notes, *self._acceleration_notes()]
-        notes += self.plan._notes() if self.plan else ()
-        if len(self._rates) > _MOST_ROWS:
-            notes.append(f"Only {_MOST_ROWS} of the {len(self._rates):,} updated rates are shown.")
-        if self.plan and self.plan.total:
-            notes.append("The risks validated for the first plan do not cover a second attempt.")
-        return list(dict.fromkeys(notes))
-
-
-_COLUMNS = ["rate_before", "rate_after", "sd_after"]
+from reliabkit.planning.update_result import Update
+from reliabkit.planning.validation import chosen_rule
+from reliabkit.posterior.evidence import NO_EVIDENCE
+from reliabkit.posterior.system import System, system_of
+from reliabkit.rules.acceptance import rule_for
+from reliabkit.rules.conflicts import conflicts_of
+from reliabkit.rules.standing import Standing
 
 
 def update(
     study: Study,
     results: Results,
+    plan: Plan | None = None,
     *,
     bound: str = "posterior",
     threshold: float | None = None,
@@ -98,34 +44,80 @@ def update(
 ) -> Update:
     """The posterior after real tests, the verdict, and the cheapest plan that remains.
 
-    `results` has one row an article, as for `Study.updated`. For a plan of the "risk" method,
-    pass its `threshold`. `calendar` limits the tests of the remaining plan.
+    `results` are as for `Study.updated`. Given the `plan` that they followed, the verdict is by
+    that plan's own rule, which is the one that `validate` simulates. Otherwise it is by the
+    `bound`, or by a `threshold` on the posterior mean. No verdict depends on `rng`.
+
+    `calendar` limits the tests of the remaining plan.
     """
-    time, seed = requirement_of(study).time or 1.0, seed_from(rng)
-    threshold = None if threshold is None else checks.probability("threshold", threshold)
+    need, seed = requirement_of(study), seed_from(rng)
+    calendar = None if calendar is None else checks.positive("calendar", calendar)
+    no_failure = False
+    if plan is not None:
+        _check_plan(study, plan, bound, threshold)
+        bound, threshold, no_failure = chosen_rule(plan, None, None, False)
+    if isinstance(results, Iterable) and iter(results) is results:
+        results = list(results)
     after = study.updated(results)
-    assessment = assess(after, bound=bound, rng=seed)
-    met = assessment.met if threshold is None else assessment.mean >= threshold
-    rates = {}
-    for name, before in study.components.items():
-        if after.components[name] is not before:
-            old, new = (
-                (prior_of(each), wear_of(each).exposure(time) / time)
-                for each in (before, after.components[name])
-            )
-            rates[name] = (
-                old[0].mean * old[1],
-                new[0].mean * new[1],
-                new[0].variance ** 0.5 * new[1],
-            )
-    remaining = None
-    if not met and not assessment.met:
-        remaining = plan(after, bound=bound, calendar=calendar, rng=seed)
+    standing = Standing(system_of(after), bound, need.confidence)
+    rule = rule_for(standing, need.reliability, threshold, no_failure)
+    assessment = assessed(standing, seed)
+    departures = departures_from(plan, after.record, rule) if plan else None
+    for note in departures.notes if departures else ():
+        warnings.warn(note, stacklevel=2)
+    cut_short = bool(departures and departures.short and rule.needs_whole_plan)
+    met = rule.verdict(departures.failures if departures else 0) and not cut_short
+    with warnings.catch_warnings(action="ignore"):
+        readings = readings_of(results, study, Notes())
+    mean = None if threshold is None else float(standing.system.mean_unreliability(NO_EVIDENCE)[0])
     return Update(
         study=after,
         assessment=assessment,
         verdict="met" if met else "not-met",
-        plan=remaining,
         threshold=threshold,
-        _rates=rates,
+        _mean_unreliability=mean,
+        _no_failure=no_failure,
+        _departures=departures,
+        _conflicts=tuple(conflicts_of(study, readings)),
+        _rates=_rates(study, standing.system, after),
+        _remaining=None
+        if met or assessment.met or cut_short
+        else partial(_remaining, after, bound, calendar, seed),
     )
+
+
+def _check_plan(study: Study, plan: Plan, bound: str, threshold: float | None) -> None:
+    if not isinstance(plan, Plan):
+        raise InputError(f"plan must be a Plan, not {checks.shown(plan)}")
+    if bound not in ("posterior", plan.bound) or threshold not in (None, plan.threshold):
+        raise InputError("the plan brings its own rule: give no bound or threshold beside it")
+    if plan._study.requirement != study.requirement or plan.tests.keys() != study.components.keys():
+        raise InputError("the plan was made for another requirement, or for other components")
+
+
+def _rates(before: Study, system: System, after: Study) -> dict[str, tuple[float, float, float]]:
+    """Of each component that the results bear on: the mean before and after, and the deviation."""
+    earlier, found = system_of(before), {}
+    for index, name in enumerate(before.components):
+        tested = after.components[name] is not before.components[name]
+        if tested or (system.tied and not system.parts.priors[index].certain):
+            old, new = (_as_rate(each, index) for each in (earlier, system))
+            if tested or abs(new[0] - old[0]) > 0.01 * new[1]:
+                found[name] = (old[0], *new)
+    return found
+
+
+def _as_rate(system: System, index: int) -> tuple[float, float]:
+    """With ageing, the mean rate over the mission."""
+    prior, component = system.posterior.priors[index], system.study.components[system.names[index]]
+    factor = 1.0 if prior.on_demand else wear_of(component).exposure(system.time) / system.time
+    return prior.mean * factor, prior.variance**0.5 * factor
+
+
+def _remaining(study: Study, bound: str, calendar: float | None, seed: int) -> Plan:
+    problem = Problem(study, bound=bound, calendar=calendar, rng=seed)
+    outcome = Optimal().allocate(problem)
+    if outcome.status == "met" and (thin := thin_margin(problem, outcome)):
+        tests = float(outcome.allocation.tests.sum())
+        outcome = replace(redesign(problem, Obstacle(Cause.THIN_MARGIN, thin[0])), needed=tests)
+    return plan_from(problem, "optimal", outcome)

@@ -14,7 +14,6 @@ import pandas as pd
 
 import reliabkit as rk
 from reliabkit.analysis.assessment import Assessment
-from reliabkit.analysis.standing import falls_short
 from reliabkit.common.display import (
     Table,
     counted,
@@ -27,9 +26,10 @@ from reliabkit.files.tables.locating import split_sheet
 from reliabkit.files.text import read_bytes
 from reliabkit.model.study import Study, requirement_of
 from reliabkit.planning.result import Plan
-from reliabkit.planning.risks import Validation
+from reliabkit.planning.validation_result import Validation
 from reliabkit.report import wording
 from reliabkit.report.markup import Html, bullets, element, figure, notes, table
+from reliabkit.rules.standing import falls_short
 
 MOST_COMPONENTS = 60
 MOST_RANKED = 15
@@ -60,7 +60,7 @@ def verdict(
 ) -> Html:
     need = requirement_of(study)
     style, headline = _HEADLINES[plan.status]
-    if standing.met and falls_short(need.confidence, standing.achieved_confidence):
+    if standing.met and falls_short(need.confidence, standing.achieved_confidence, standing.bound):
         style, headline = "", "The target is met, but with less confidence than is required"
     elif standing.met:
         style, headline = _HEADLINES["already-met"]

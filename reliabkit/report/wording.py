@@ -11,6 +11,10 @@ from reliabkit.model.component import (
 )
 
 
+def _ranged(value: float | tuple[float, float]) -> str:
+    return " to ".join(map(number, value)) if isinstance(value, tuple) else number(value)
+
+
 def knowledge(component: Component) -> str:
     parts = [_stated(component)]
     if component.failures is not None and component.hours is not None:
@@ -31,7 +35,7 @@ def _stated(component: Component) -> str:
     if c.probability is not None:
         return f"fails with probability {c.probability}"
     if c.weibull_shape is not None and c.scale is not None:
-        ageing = f"Weibull, shape {number(c.weibull_shape)}, scale {number(c.scale)} h"
+        ageing = f"Weibull, shape {_ranged(c.weibull_shape)}, scale {number(c.scale)} h"
         return f"{ageing}, {worth or 'known exactly'}"
     if c.beta is not None:
         return f"Gamma prior, {worth}, β = {number(c.beta)} h"
@@ -56,7 +60,7 @@ def testing(component: Component) -> str:
     if component.test_hours is not None:
         parts.append(f"stops at {number(component.test_hours)} h")
     if component.acceleration != 1:
-        parts.append(f"accelerated {number(component.acceleration)} times")
+        parts.append(f"accelerated {_ranged(component.acceleration)} times")
     if component.max_tests is not None:
         parts.append(f"at most {component.max_tests:,}")
     parts += [

@@ -7,7 +7,8 @@ import sympy as sp
 
 from reliabkit.common.errors import InputError
 from reliabkit.model.component import Component, laws_of, prior_of, wear_of
-from reliabkit.model.priors import Gamma, Known
+from reliabkit.priors.conjugate import Gamma
+from reliabkit.priors.known import Known
 from reliabkit.symbolic.integrals import mean_survival
 
 TIME = sp.Symbol("t", positive=True)

@@ -71,9 +71,9 @@ def reliabkit(path, details=False):
     import numpy as np
 
     import reliabkit as rk
-    from reliabkit.analysis.system import system_of
     from reliabkit.engine.diagram import compile_graph
     from reliabkit.engine.sets.cutsets import minimal_sets
+    from reliabkit.posterior.system import system_of
     from tests.engine.shapes import grid
 
     def solve(path):

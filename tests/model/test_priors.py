@@ -6,10 +6,11 @@ import pytest
 from scipy import integrate, special, stats
 
 import reliabkit as rk
-from reliabkit.analysis.posteriors import rate_moments
 from reliabkit.model.component import prior_of
-from reliabkit.model.priors import Gamma, Numerical
-from reliabkit.model.quadrature import Density
+from reliabkit.priors.conjugate import Gamma
+from reliabkit.priors.expectations import rate_moments
+from reliabkit.priors.numerical import Numerical
+from reliabkit.priors.quadrature import Density
 
 SIGMA = math.log(5) / stats.norm.ppf(0.95)
 LAWS = {

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from reliabkit.analysis.system import system_of
+from reliabkit.posterior.system import system_of
 
 TIME = "<system-mission-time/>"
 
@@ -86,4 +86,4 @@ def beside(path, text):
 def unreliability(study, time=None):
     """At the mean rates, without the simulation that `assess` adds."""
     system = system_of(study, time)
-    return float(system.diagram.probability(*system.beliefs.nominal[:2])[0])
+    return float(system.diagram.probability(*system.posterior.nominal[:2])[0])

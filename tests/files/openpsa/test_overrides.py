@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 
 import reliabkit as rk
-from reliabkit.analysis.system import system_of
 from reliabkit.files.openpsa import read_openpsa
+from reliabkit.posterior.system import system_of
 from tests.files.openpsa.samples import TIME, call, event, group, parameter, tree, use
 
 UNITS = ["fixed", "tested", "left", "right", "odd", "blank", "m1", "m2"]
@@ -30,7 +30,7 @@ def read(tmp_path):
 def chance(study, unit):
     """At the mean rate."""
     system = system_of(study)
-    return system.beliefs.nominal[0][system.units.index(unit)]
+    return system.posterior.nominal[0][system.units.index(unit)]
 
 
 def after(hazard):

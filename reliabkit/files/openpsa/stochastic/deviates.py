@@ -15,7 +15,8 @@ from reliabkit.files.openpsa.stochastic.values import Deviate, Term, Value, draw
 from reliabkit.model.component import Component, prior_of
 from reliabkit.model.deviates import DEVIATES
 from reliabkit.model.knowledge import Z_95
-from reliabkit.model.priors import Gamma, Known
+from reliabkit.priors.conjugate import Gamma
+from reliabkit.priors.known import Known
 
 Keys = Mapping[str, Any]
 _IN_UNITS_OF_THE_RATE = ("rate", "rate_min", "rate_max", "sd")

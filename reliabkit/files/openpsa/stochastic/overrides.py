@@ -13,9 +13,9 @@ from reliabkit.model.component import KEYS, Component, prior_of
 from reliabkit.model.formula import Formula, Unknown
 from reliabkit.model.joint_formula import JointFormula
 from reliabkit.model.knowledge import KNOWLEDGE_CHECKS
-from reliabkit.model.laws import Demand, Wear
-from reliabkit.model.priors import Known
 from reliabkit.model.unavailability import Adjusted
+from reliabkit.priors.known import Known
+from reliabkit.priors.laws import Demand, Wear
 
 _SPREAD = {"alpha", "error_factor", "sd"}
 _FIELD_DATA = {"failures", "hours"}

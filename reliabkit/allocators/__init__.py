@@ -1,0 +1,1 @@
+"""Allocators: from a posterior and the tests on offer to the tests to run."""

@@ -1,0 +1,152 @@
+"""A verdict on real results, and how it reads."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from reliabkit.analysis.assessment import Assessment
+from reliabkit.common.display import (
+    Result,
+    Table,
+    as_text,
+    counted,
+    format_probability,
+    frame,
+    listed,
+)
+from reliabkit.model.component import on_demand
+from reliabkit.model.knowledge import span
+from reliabkit.model.study import Study
+from reliabkit.planning.departures import Departures
+from reliabkit.planning.result import Plan
+from reliabkit.rules.conflicts import Conflict
+from reliabkit.rules.wording import conflict_notes
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_ROWS = 20
+_COLUMNS = ["rate_before", "rate_after", "sd_after"]
+_SECOND_ATTEMPT = "The risks validated for the first plan do not cover a second attempt."
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Update(Result):
+    """`study` is the updated study, and `assessment` its assessment.
+
+    `verdict` is "met" or "not-met": by the bound, by `threshold` if there is one, or by the rule
+    of a zero-failure plan.
+    """
+
+    study: Study
+    assessment: Assessment
+    verdict: str
+    threshold: float | None
+    _mean_unreliability: float | None
+    _no_failure: bool
+    _departures: Departures | None
+    _conflicts: tuple[Conflict, ...]
+    # For each component tested: its mean rate before and after, and the deviation after.
+    _rates: dict[str, tuple[float, float, float]]
+    _remaining: Callable[[], Plan] | None = field(compare=False)
+
+    @cached_property
+    def plan(self) -> Plan | None:
+        """If not met, the cheapest way on to the bound, or why there is none. Made on first use."""
+        return self._remaining() if self._remaining else None
+
+    @property
+    def conflicts(self) -> list[str]:
+        """Those whose results their prior gave under 1 chance in 100."""
+        return [each.name for each in self._conflicts]
+
+    def _without_plan(self) -> Update:
+        return replace(self, _remaining=None)
+
+    def _from_here(self) -> str:
+        """What the whole result says beyond `_without_plan`."""
+        assert self.plan is not None
+        told = self._without_plan()._notes()
+        tables = [table.as_text() for table in self.plan._tables() if table.rows]
+        notes = [note for note in self._notes() if note not in told]
+        return as_text(f"From here: {self.plan.summary}", tables, notes)
+
+    @property
+    def summary(self) -> str:
+        verdict = self._verdict_sentence()
+        return verdict if self.plan is None else f"{verdict} From here: {self.plan.summary}"
+
+    def _verdict_sentence(self) -> str:
+        word, departures = "Accepted" if self.verdict == "met" else "Not accepted", self._departures
+        if self._no_failure and departures and departures.failures:
+            failures = counted(departures.failures, "failure")
+            return f"{word}: the plan allows no failure, and had {failures}."
+        if departures and departures.short and (self._no_failure or self.threshold is not None):
+            return f"{word} yet: the plan's tests are not complete."
+        if self._no_failure:
+            return f"{word}: no article failed. {self.assessment.summary}"
+        if (failed := self._mean_unreliability) is None:
+            return self.assessment.summary
+        mean = format_probability(1 - failed, failed, beside=self.threshold)
+        outcome = "reaches" if self.verdict == "met" else "is under"
+        return (
+            f"{word}: the posterior mean reliability, {mean}, {outcome} the threshold of "
+            f"{self.threshold}."
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields of the command's JSON."""
+        rows = {name: dict(zip(_COLUMNS, row, strict=True)) for name, row in self._rates.items()}
+        extra = {"threshold": self.threshold, "plan": self.plan and self.plan.to_dict()}
+        return self.assessment.to_dict() | {
+            "verdict": self.verdict,
+            "met": self.verdict == "met",
+            "notes": self._own_notes(),
+            "components": rows,
+            "conflicts": self.conflicts,
+            **{key: value for key, value in extra.items() if value is not None},
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """The posterior of each component tested.
+
+        With ageing, a rate is the mean over the mission. For a pass/fail part, it is a probability.
+        """
+        return frame(self._rates.values(), list(self._rates), _COLUMNS).rename_axis("component")
+
+    def _tables(self) -> list[Table]:
+        rows = [
+            (
+                name + " (a demand)" * on_demand(self.study.components[name]),
+                *(f"{x:.3g}" for x in row),
+            )
+            for name, row in self._rates.items()
+        ]
+        rates = Table(("component", "rate before", "rate after", "deviation"), rows[:_MOST_ROWS])
+        return [*self.assessment._tables(), rates, *(self.plan._tables() if self.plan else ())]
+
+    def _own_notes(self) -> list[str]:
+        notes = [*(self._departures.notes if self._departures else ())]
+        notes += [*conflict_notes(self._conflicts), *self.assessment.notes]
+        factors = {name: span(self.study.components[name].acceleration) for name in self._rates}
+        if names := [
+            f"{name} (× {' to '.join(f'{end:g}' for end in dict.fromkeys(ends))})"
+            for name, ends in factors.items()
+            if ends != (1, 1)
+        ]:
+            notes.append(
+                f"Times are those on the bench, and were multiplied by the acceleration: "
+                f"{listed(names)}."
+            )
+        return notes
+
+    def _notes(self) -> list[str]:
+        notes = [*self._own_notes(), *(self.plan._notes() if self.plan else ())]
+        if len(self._rates) > _MOST_ROWS:
+            notes.append(f"Only {_MOST_ROWS} of the {len(self._rates):,} updated rates are shown.")
+        if self.plan and self.plan.total:
+            notes.append(_SECOND_ATTEMPT)
+        return list(dict.fromkeys(notes))

@@ -1,0 +1,1 @@
+"""The posterior: moments and draws of the system after any evidence, many cases at once."""

@@ -1,0 +1,1 @@
+"""Rules: from a posterior to accept or reject, and how often that misleads."""
