@@ -53,9 +53,9 @@ class Experiment(ABC):
     def weigh(self, hours: float | None, failed: bool) -> Seen:
         """What one real result shows. Raises InputError if this test cannot give it."""
 
-    def doubt(self, hours: float | None) -> str | None:
-        """Why a result that can be weighed may have been entered wrongly."""
-        return None
+    def looks_like_service(self, hours: float | None) -> bool:
+        """Whether a result's time seems to be the time in service, and not that on the bench."""
+        return False
 
     @abstractmethod
     def survivor(self) -> Seen:

@@ -10,7 +10,6 @@ import numpy as np
 from scipy import special
 
 from reliabkit.common.arrays import Floats, Ints
-from reliabkit.common.display import format_number
 from reliabkit.common.errors import InputError
 from reliabkit.experiments import lives
 from reliabkit.experiments.base import Anticipated, Experiment
@@ -38,13 +37,8 @@ class LifeTest(Experiment):
             raise InputError("hours is empty, and a life test needs each article's time")
         return Seen(np.float64(failed), np.float64(self._exposure(hours)))  # type: ignore[arg-type]
 
-    def doubt(self, hours: float | None) -> str | None:
-        if self.acceleration <= 1 or hours is None or hours <= 1.5 * self.hours:
-            return None
-        return (
-            f"{format_number(hours)} is far past its test_hours. Give times on the bench: they are "
-            "multiplied by its acceleration, so times in service would overstate the reliability"
-        )
+    def looks_like_service(self, hours: float | None) -> bool:
+        return self.acceleration > 1 and (hours or 0) > 1.5 * self.hours
 
     def survivor(self) -> Seen:
         return self.weigh(self.hours, False)

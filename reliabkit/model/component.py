@@ -251,7 +251,7 @@ def untestable_because(component: Component) -> str | None:
         return "it is known exactly; give it alpha, or another prior, for tests to count"
     laws = [each.law for each in laws_of(component) if isinstance(each, Adjusted)]
     if any(isinstance(law, Demand) for law in laws) and not on_demand(component):
-        return "its fault tree uses its rate as a probability; give it probability with alpha"
+        return "it is a probability on demand; give it probability with alpha for tests to count"
     if any(isinstance(law, Formula) for law in laws):
         return "it is a term of a formula, and a life test measures a rate"
     return None

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from reliabkit.common import checks
+from reliabkit.common.display import format_time
 from reliabkit.common.errors import InputError, in_file, located
 from reliabkit.experiments.base import Experiment
 from reliabkit.model.assembly import Assembly, trial_of
@@ -67,9 +68,14 @@ def knowledge_after(study: Study, readings: Sequence[Reading]) -> dict[str, Any]
     components, assemblies = dict(study.components), dict(study.assemblies)
     for name, (articles, seen) in weighed(study, readings).items():
         longest = max(articles, key=lambda article: article[0] or 0)[0]
-        if doubt := experiment_named(study, name).doubt(longest):
+        if experiment_named(study, name).looks_like_service(longest):
             place = next(each.place for each in readings if each[:2] == (name, longest))
-            warnings.warn(f"{place}: {name}: {doubt}", stacklevel=3)
+            warnings.warn(
+                f"{place}: {format_time(longest, study.unit)} is far past the test_hours of "
+                f"{name!r}. Give times on the bench: they are multiplied by its acceleration, so "
+                "times in service would overstate the reliability",
+                stacklevel=3,
+            )
         with located(f"results for {name}"):
             if name in assemblies:
                 assemblies[name] = _spent(_with_trials(assemblies[name], seen), articles.total())

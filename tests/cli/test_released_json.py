@@ -44,7 +44,7 @@ def breaks(old, new, within, added, path=""):
         for index, pair in enumerate(zip(old, new, strict=True)):
             yield from breaks(*pair, within, added, f"{path}/{index}")
     elif isinstance(old, float) or path in within:
-        if new != pytest.approx(old, rel=1e-7, abs=within.get(path, 1e-15)):
+        if new != pytest.approx(old, rel=1e-7, abs=max(within.get(path, 0), 1e-15)):
             yield f"{path}: {old!r} became {new!r}"
     elif new != old:
         yield f"{path}: {old!r} became {new!r}"

@@ -184,4 +184,5 @@ def test_the_manual_has_every_key(root):
 
 
 def test_every_key_of_a_component_has_a_column():
-    assert not {*KEYS, *DATASHEET_KEYS} - PARTS.columns.keys()
+    # `update` writes lives, and only into a study file.
+    assert {*KEYS, *DATASHEET_KEYS} - PARTS.columns.keys() == {"lives"}

@@ -18,7 +18,7 @@ GAMMA = {"rate": 1e-5, "alpha": 2}
         ({"rate": "1e-6"}, "must be a number"),
         ({"rate": True}, "must be a number"),
         ({"rate": 1e-6, "mtbf": 1e6}, "contradict"),
-        ({"probability": 0.1, "alpha": 2}, "contradict"),
+        ({"probability": 0.1, "sd": 2}, "contradict"),
         ({"probability": 1.5}, "between 0 and 1"),
         ({"rate": 1e-6, "alpah": 2}, "did you mean 'alpha'"),
         ({"alpha": 2}, "needs .* as well"),

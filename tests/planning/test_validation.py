@@ -90,9 +90,10 @@ def test_shared_rates_match_the_closed_form():
         rk.validate(study, {"a": 5})
 
 
-def test_an_approximate_rule_says_so(thesis):
-    assert "moments bound" in rk.validate(thesis, PLAN, draws=100).notes[0]
-    assert not rk.validate(thesis, PLAN, bound="moments", draws=100).notes
+def test_tests_that_run_to_failure_are_pointed_out(thesis):
+    options = {"bound": "moments", "draws": 100}
+    assert "c1, c2 are taken to run to failure" in rk.validate(thesis, PLAN, **options).notes[0]
+    assert not rk.validate(thesis, PLAN, calendar=4000, **options).notes
 
 
 def test_no_test_is_decided_by_the_real_bound(thesis):

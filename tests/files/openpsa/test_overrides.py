@@ -114,7 +114,7 @@ def test_a_study_file_overrides_events_by_name(tmp_path):
         ({"fixd": {"rate": 1}}, "components.fixd: .* no event or parameter 'fixd'; did you mean"),
         ({"fixed": {"rat": 1}}, "components.fixed: unknown key 'rat'"),
         ({"fixed": {"rate": -1}}, "components.fixed: rate cannot be negative"),
-        ({"fixed": {"alpha": 2}}, "components.fixed: .* contradict"),
+        ({"fixed": {"sd": 2}}, "components.fixed: .* contradict"),
         ({"fixed": 0.2}, "components.fixed: expected keys"),
         ({"left": {"test_cost": 2}}, "shares the uncertain 'pump' with right"),
         ({"odd": {"test_cost": 2}}, "<extern-function> is not supported"),
