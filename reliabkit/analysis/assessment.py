@@ -21,7 +21,7 @@ from reliabkit.model.study import Study
 from reliabkit.posterior.sampling import standard_error
 from reliabkit.posterior.system import system_of
 from reliabkit.posterior.tempering import BLOCKS
-from reliabkit.rules.bounds import reaches
+from reliabkit.rules.bounds import CLASSICAL, reaches
 from reliabkit.rules.standing import Standing, falls_short, sample_moments, stated_confidence
 from reliabkit.rules.wording import cautions
 
@@ -132,11 +132,17 @@ def assess(
     - "moments": the quantile of the Beta law with R's mean and variance.
     - "delta": R at the mean rates, less a normal quantile of its delta-method deviation.
     - "thesis": as "delta", with the factor that Nicolas (2021) used. It holds less than it claims.
+    - "classical": from failures, hours and demands alone. The result has `limiting`, the
+      components that hold it down.
 
     `rng` seeds only the draws that check the bound, so no verdict depends on it.
     """
     system = system_of(study, time)
     confidence = (study.requirement or Requirement).confidence
+    if bound == CLASSICAL:
+        from reliabkit.analysis.classical_bound import without_priors
+
+        return without_priors(system, assess(study, time=time, rng=rng))
     return assessed(Standing(system, bound, confidence), seed_from(rng))
 
 

@@ -7,7 +7,7 @@ from typer import Option
 import reliabkit as rk
 from reliabkit.cli.job import Job
 from reliabkit.cli.options import (
-    Bound,
+    AnyBound,
     Gate,
     Json,
     Model,
@@ -30,7 +30,7 @@ _MEASURES_HELP = (
 def assess(
     model: Model,
     time: Time = None,
-    bound: Bound = "posterior",
+    bound: AnyBound = "posterior",
     seed: Seed = 0,
     gate: Gate = None,
     node_limit: NodeLimit = None,

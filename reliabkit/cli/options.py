@@ -19,6 +19,10 @@ Time = Annotated[
     float | None,
     Option(metavar="T", help="Hours. By default the requirement's; 8,760 for an Open-PSA file."),
 ]
+AnyBound = Annotated[
+    str,
+    Option(metavar="B", help=f"The lower bound: {BOUNDS_HELP} Or classical, with no prior."),
+]
 Bound = Annotated[str, Option(metavar="B", help=f"The lower bound: {BOUNDS_HELP}")]
 Method = Annotated[
     str,

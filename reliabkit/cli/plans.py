@@ -149,7 +149,7 @@ def update(
     results: Annotated[
         str, Argument(metavar="RESULTS", help="CSV, TSV or xlsx: component, hours, failed.")
     ],
-    bound: shared.Bound = "posterior",
+    bound: shared.AnyBound = "posterior",
     threshold: Threshold = None,
     calendar: shared.Calendar = None,
     save: Annotated[

@@ -36,7 +36,11 @@ class _Node(NamedTuple):
         return bool(self.worst[0] == self.worst[-1])
 
 
-def grid_cells(table: Table) -> int:
+def is_coarse(table: Table) -> bool:
+    return _grid_cells(table) < _FINEST / 8
+
+
+def _grid_cells(table: Table) -> int:
     slots = table.high.size
     return int(np.clip(min(np.sqrt(_MOST_WORK / slots), _MOST_FLOATS / slots), _COARSEST, _FINEST))
 
@@ -61,7 +65,7 @@ def worst_unreliability(units: Units, reach: Floats) -> float:
 def _search(units: Units, reach: Floats, ceiling: Floats) -> float:
     """`reach` and `ceiling` are each unit's: its hazard is in proportion up to the ceiling."""
     table = units.diagram.table
-    grid = np.linspace(0, 1, grid_cells(table) + 1)
+    grid = np.linspace(0, 1, _grid_cells(table) + 1)
 
     def fixed(chance: float) -> _Node:
         return _Node(np.broadcast_to(float(chance), grid.shape), chance in (0, 1), True)

@@ -79,6 +79,8 @@ class Component:
     sources: Sequence[Source] | Mapping[str, Mapping[str, float]] = ()
     # One law for each unit, where a fault-tree file gives more than the keys can say.
     _laws: tuple[Adjusted, ...] = ()
+    # A factor on the stated prior's mean, for asking what would follow if that were wrong.
+    _doubt: float = 1.0
     _prior: Prior = field(init=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -90,7 +92,7 @@ class Component:
                 object.__setattr__(self, key, value)
                 if key in KNOWLEDGE_CHECKS:
                     known[key] = value
-        object.__setattr__(self, "_prior", _prior(known, self._laws))
+        object.__setattr__(self, "_prior", _prior(known, self._laws, self._doubt))
         if self.lives or has_range(self):
             object.__setattr__(self, "_prior", _with_lives(self))
         _check_keys_apply(self)
@@ -124,12 +126,12 @@ class Component:
         return f"Component({keys})" + (" under the fault tree's own law" if self._laws else "")
 
 
-def _prior(known: Mapping[str, Any], laws: Sequence[Adjusted]) -> Prior:
+def _prior(known: Mapping[str, Any], laws: Sequence[Adjusted], doubt: float) -> Prior:
     """Two of a fault tree's laws need no keys."""
     kinds = set() if known else {type(each.law) for each in laws}
     if kinds == {Unknown}:
         return Known(math.nan)
-    return Rows(ROWS) if kinds == {JointFormula} else prior_from(known)
+    return Rows(ROWS) if kinds == {JointFormula} else prior_from(known, doubt)
 
 
 def _with_lives(component: Component) -> Prior:

@@ -127,3 +127,16 @@ def _with_totals(component: Component, seen: Seen) -> Component:
         demands = (component.demands or 0) + failures + exposure
         return replace(component, failures=earlier + failures, demands=demands)
     return replace(component, failures=earlier + failures, hours=(component.hours or 0) + exposure)
+
+
+def lives_by_component(study: Study) -> dict[str, list[tuple[float, bool, int]]]:
+    """The articles that no `failures` and `hours` sum up, as rows of time, failed and count.
+
+    Those of a Weibull law of known shape went into its alpha and scale, so the record has them.
+    """
+    lives = {name: list(each.lives) for name, each in study.components.items() if each.lives}
+    for name, hours, failed, count, *_ in study.record:
+        component = study.components.get(name)
+        if component and component.scale and not component.lives and hours is not None:
+            lives.setdefault(name, []).append((hours, failed, count))
+    return lives

@@ -80,8 +80,8 @@ _FORMS = [
 ]
 
 
-def prior_from(given: Mapping[str, Any]) -> Prior:
-    """The prior that a component's keys describe, updated by its field data."""
+def prior_from(given: Mapping[str, Any], factor: float = 1) -> Prior:
+    """The prior that the keys describe, with `factor` times its mean, updated by field data."""
     exempt = "probability" if len(given) == 1 else None
     for key, value in given.items():
         if (
@@ -93,7 +93,7 @@ def prior_from(given: Mapping[str, Any]) -> Prior:
             raise InputError(f"{key} must be between {SMALLEST:g} and {LARGEST:g}, not {value:g}")
     keys = {key: value for key, value in given.items() if key not in DATA_KEYS}
     if len(keys) == len(given):
-        return stated_prior(keys)
+        return stated_prior(keys) if factor == 1 else stated_prior(keys).scaled(factor)
     on_demand = "demands" in given
     failures, exposure = _field_data(given)
     if not keys and on_demand:
@@ -116,7 +116,7 @@ def prior_from(given: Mapping[str, Any]) -> Prior:
             f"{data} contradict {' and '.join(keys)}, which is then known exactly. Remove one or "
             f"the other, or give a {'probability' if on_demand else 'rate'} with alpha"
         )
-    return prior.updated(failures, exposure)
+    return (prior if factor == 1 else prior.scaled(factor)).updated(failures, exposure)
 
 
 def _field_data(given: Mapping[str, float]) -> tuple[float, float]:

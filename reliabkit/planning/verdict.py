@@ -12,6 +12,7 @@ from reliabkit.allocators.optimal import Optimal
 from reliabkit.allocators.outcome import Cause, Obstacle
 from reliabkit.allocators.problem import Problem
 from reliabkit.analysis.assessment import assessed
+from reliabkit.analysis.classical_bound import without_priors
 from reliabkit.common import checks
 from reliabkit.common.arrays import Seed
 from reliabkit.common.errors import InputError
@@ -28,6 +29,7 @@ from reliabkit.planning.validation import chosen_rule
 from reliabkit.posterior.evidence import NO_EVIDENCE
 from reliabkit.posterior.system import System, system_of
 from reliabkit.rules.acceptance import rule_for
+from reliabkit.rules.bounds import CLASSICAL
 from reliabkit.rules.conflicts import conflicts_of
 from reliabkit.rules.standing import Standing
 
@@ -48,7 +50,7 @@ def update(
     that plan's own rule, which is the one that `validate` simulates. Otherwise it is by the
     `bound`, or by a `threshold` on the posterior mean. No verdict depends on `rng`.
 
-    `calendar` limits the tests of the remaining plan.
+    `calendar` limits the tests of the remaining plan. The classical bound makes no such plan.
     """
     need, seed = requirement_of(study), seed_from(rng)
     calendar = None if calendar is None else checks.positive("calendar", calendar)
@@ -59,7 +61,10 @@ def update(
     if isinstance(results, Iterable) and iter(results) is results:
         results = list(results)
     after = study.updated(results)
-    standing = Standing(system_of(after), bound, need.confidence)
+    classical = bound == CLASSICAL
+    if classical and threshold is not None:
+        raise InputError("a threshold is on the posterior mean: give it, or the classical bound")
+    standing = Standing(system_of(after), "posterior" if classical else bound, need.confidence)
     rule = rule_for(standing, need.reliability, threshold, no_failure)
     assessment = assessed(standing, seed)
     departures = departures_from(plan, after.record, rule) if plan else None
@@ -67,6 +72,9 @@ def update(
         warnings.warn(note, stacklevel=2)
     cut_short = bool(departures and departures.short and rule.needs_whole_plan)
     met = rule.verdict(departures.failures if departures else 0) and not cut_short
+    if classical:
+        assessment = without_priors(standing.system, assessment)
+        met = bool(assessment.met)
     with warnings.catch_warnings(action="ignore"):
         readings = readings_of(results, study, Notes())
     mean = None if threshold is None else float(standing.system.mean_unreliability(NO_EVIDENCE)[0])
@@ -81,7 +89,7 @@ def update(
         _conflicts=tuple(conflicts_of(study, readings)),
         _rates=_rates(study, standing.system, after),
         _remaining=None
-        if met or assessment.met or cut_short
+        if met or assessment.met or cut_short or classical
         else partial(_remaining, after, bound, calendar, seed),
     )
 

@@ -131,6 +131,10 @@ class Prior(ABC):
 
         return conjugate_with(mean, variance, on_demand=self.on_demand)
 
+    def scaled(self, factor: float) -> Prior:
+        """Of a prior that has taken no data: `factor` times its mean, at the same weight."""
+        raise NotImplementedError
+
     # A prior with more unknowns than the rate overrides the next four.
 
     def at(self, time: float) -> Prior:

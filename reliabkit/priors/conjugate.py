@@ -18,6 +18,7 @@ from reliabkit.priors.laws import Demand, Law, survival
 from reliabkit.priors.numerical import Numerical
 from reliabkit.priors.quadrature import DROP, Density
 
+_NEARLY_CERTAIN = 1 - 1e-6
 _LOGIT_NODES = np.linspace(0, 1, 257)
 
 
@@ -62,6 +63,9 @@ class Gamma(Conjugate):
     @property
     def variance(self) -> Any:
         return self.mean / self.beta
+
+    def scaled(self, factor: float) -> Gamma:
+        return Gamma(self.alpha, self.beta / factor)
 
     def quadrature(self, failures: Floats, exposure: Floats) -> Quadrature:
         return Numerical(Density(), self.alpha, self.beta).quadrature(failures, exposure)
@@ -119,6 +123,10 @@ class Beta(Conjugate):
     def variance(self) -> Any:
         total = self.alpha + self.beta
         return self.mean * (self.beta / total) / (total + 1)
+
+    def scaled(self, factor: float) -> Beta:
+        mean = min(factor * self.mean, max(self.mean, _NEARLY_CERTAIN))
+        return Beta(self.alpha, self.alpha / mean - self.alpha)
 
     def quadrature(self, failures: Floats, exposure: Floats) -> Quadrature:
         """Over the log-odds, whose density is smooth even where the probability's is infinite."""

@@ -32,6 +32,9 @@ class Known(Prior):
     def updated(self, failures: float, exposure: float, detail: Floats | None = None) -> Known:
         return self
 
+    def scaled(self, factor: float) -> Known:
+        return Known(factor * self.value)
+
     def quadrature(self, failures: Floats, exposure: Floats) -> Quadrature:
         weights = np.ones((failures.size, 1))
         return Quadrature(self.value * weights, weights, self.log_evidence(failures, exposure))

@@ -26,6 +26,19 @@ class Numerical(Prior):
     def updated(self, failures: float, exposure: float, detail: Floats | None = None) -> Numerical:
         return replace(self, power=self.power + failures, exposure=self.exposure + exposure)
 
+    def scaled(self, factor: float) -> Numerical:
+        old, shift = self.density, math.log(factor)
+        if self.on_demand:  # the cut at 1 stays, and the median goes no further
+            shift = min(shift, max(-old.log_centre, 0))
+        density = old._replace(
+            low=old.low + shift,
+            high=old.high if self.on_demand else old.high + shift,
+            log_centre=old.log_centre + shift,
+            centre=old.centre * factor,
+            precision=old.precision / factor**2,
+        )
+        return replace(self, density=density)
+
     def quadrature(self, failures: Floats, exposure: Floats) -> Quadrature:
         terms = (self.density, self.power + failures, self.exposure + exposure)
         return Quadrature(*quadrature.rules(*terms))

@@ -173,6 +173,10 @@ class Supplied(Prior):
     def updated(self, failures: float, exposure: float, detail: Floats | None = None) -> Supplied:
         return replace(self, failures=self.failures + failures, exposure=self.exposure + exposure)
 
+    def scaled(self, factor: float) -> Supplied:
+        logs = np.minimum(self.law.table[1] + np.log(factor), -1e-9 if self.on_demand else np.inf)
+        return replace(self, law=replace(self.law, log_values=logs.tobytes()))
+
     def _cells(self, failures: Floats, exposure: Floats) -> tuple[Floats, Floats, Floats]:
         """By case: the cells' edges, and each cell's rates and their log weights."""
         failures, exposure = (

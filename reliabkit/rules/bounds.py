@@ -11,6 +11,8 @@ from reliabkit.common.arrays import Bools, Floats
 from reliabkit.priors.base import Moments
 
 BOUNDS = ("posterior", "moments", "delta", "thesis")
+# It has no posterior to plan or simulate with, so only `assess` and `update` take it.
+CLASSICAL = "classical"
 NORMAL_BOUNDS = ("delta", "thesis")
 # Past this shape, a Beta law is its Gamma or normal limit, and SciPy's routines grow slow.
 _HUGE_SHAPE = 1e9

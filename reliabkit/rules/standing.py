@@ -46,7 +46,12 @@ class Standing:
 
     def __init__(self, system: System, bound: str, confidence: float) -> None:
         self.system, self.confidence = system, confidence
-        self.bound = checks.choice("bound", bound, bounds.BOUNDS)
+        self.bound = checks.choice("bound", bound, (*bounds.BOUNDS, bounds.CLASSICAL))
+        if bound == bounds.CLASSICAL:
+            raise InputError(
+                "the classical bound only judges data that are in, with assess or update. Plans "
+                "and risks need the priors, to foresee what tests will show: use another bound"
+            )
         self.is_normal = bound in bounds.NORMAL_BOUNDS
         if self.is_normal and system.tied:
             raise InputError(
