@@ -87,6 +87,16 @@ def _life(name: str, given: Any) -> Distribution:
 
 
 def _lives_of(study: Study, given: dict[str, Any]) -> dict[str, Any]:
+    for name, component in study.components.items():
+        if component.common_cause:
+            raise InputError(
+                f"{name!r} has a common_cause, and system_life takes units to be independent"
+            )
+        if isinstance(component.weibull_shape, tuple) and {*(component.units or [name])} - {*given}:
+            raise InputError(
+                f"{name!r} has a range of weibull_shape, and so no one lifetime. Pass a "
+                "distribution for it in lives"
+            )
     posterior = system_of(study, 0.0).posterior
     lives = dict(given)
     for unit, law, owner in zip(study.units, posterior.laws, posterior.owner, strict=True):

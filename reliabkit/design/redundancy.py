@@ -57,7 +57,7 @@ class Redundancy(Result):
         return [Table(("unit", "spares"), [(u, str(n)) for u, n in self.spares.items() if n])]
 
     def _notes(self) -> Sequence[str]:
-        assumed = "Spares run in parallel and fail independently; a common cause would gain less."
+        assumed = "Spares run in parallel, and fail independently but for a stated common cause."
         return [assumed] if self.proven else [assumed, _UNPROVEN]
 
 
@@ -105,7 +105,8 @@ def place_redundancy(
         warnings.warn(_UNPROVEN, ApproximationWarning, stacklevel=2)
     q, p, _ = system.posterior.nominal
     failed, working = system.diagram.probability(*with_spares(q, p, spares))
-    placed = dict(zip(system.units, spares.tolist(), strict=True))
+    # The event of a common cause is no unit, and has no spare.
+    placed = {u: n for u, n in zip(system.units, spares.tolist(), strict=True) if u in study.units}
     spent = {
         name: float(sum(price * placed[unit] for unit, price in each.items()))
         for name, each in prices.items()

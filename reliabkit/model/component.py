@@ -14,7 +14,7 @@ from reliabkit.experiments.demand import DemandTest
 from reliabkit.experiments.life import LifeTest, RangedLifeTest
 from reliabkit.model.formula import Formula, Unknown
 from reliabkit.model.joint_formula import ROWS, JointFormula
-from reliabkit.model.knowledge import KNOWLEDGE_CHECKS, number_or_range, prior_from, span
+from reliabkit.model.knowledge import DATA_KEYS, KNOWLEDGE_CHECKS, number_or_range, prior_from, span
 from reliabkit.model.sources import Source, sources_from
 from reliabkit.model.unavailability import Adjusted
 from reliabkit.priors.base import Prior, total_seen
@@ -212,6 +212,19 @@ def prior_of(component: Component) -> Prior:
 def states_nothing(component: Component) -> bool:
     """Whether all that is known of it, if anything, is in its fault tree's laws."""
     return all(getattr(component, key) is None for key in KNOWLEDGE_CHECKS)
+
+
+def states_prior(component: Component) -> bool:
+    """Whether its keys give more than field data."""
+    return any(getattr(component, key) is not None for key in KNOWLEDGE_CHECKS.keys() - DATA_KEYS)
+
+
+def has_formula(component: Component) -> bool:
+    """Whether it is a term of its fault tree's formulas, and so need not be a rate at all."""
+    laws = laws_of(component) if component._laws else ()
+    return any(
+        isinstance(each, Adjusted) and isinstance(each.law, Formula | JointFormula) for each in laws
+    )
 
 
 def is_unknown(component: Component) -> bool:

@@ -21,6 +21,7 @@ from reliabkit.model.component import (
     untestable_because,
     wear_of,
 )
+from reliabkit.model.knowledge import LEAST_ALPHA
 from reliabkit.model.readings import Reading
 from reliabkit.priors.base import Seen, total_seen
 
@@ -140,3 +141,23 @@ def lives_by_component(study: Study) -> dict[str, list[tuple[float, bool, int]]]
         if component and component.scale and not component.lives and hours is not None:
             lives.setdefault(name, []).append((hours, failed, count))
     return lives
+
+
+def unfolded(study: Study) -> dict[str, Component]:
+    """The components, with recorded articles taken back out of a Weibull's alpha and scale.
+
+    Each has the same posterior, but its stated prior is apart from its data again.
+    """
+    components = dict(study.components)
+    for name, lives in lives_by_component(study).items():
+        component = components[name]
+        if component.lives or component.alpha is None or has_range(component):
+            continue
+        test, wear = experiment_of(component), wear_of(component)
+        seen = total_seen((test.weigh(hours, failed), count) for hours, failed, count in lives)
+        alpha, beta = component.alpha - float(seen.failures), component.alpha - float(seen.exposure)
+        # If not, the keys were changed by hand since, and are all prior.
+        if alpha >= LEAST_ALPHA and beta > 0:
+            scale = wear.scale * (beta / alpha) ** (1 / wear.shape)
+            components[name] = replace(component, alpha=alpha, scale=scale, lives=lives)
+    return components

@@ -38,6 +38,10 @@ class Marginals:
                 self._rows[row] = [row, *range(self.size, self.size + prior.further_scores)]
                 self.size += prior.further_scores
 
+    def rows_of(self, row: int) -> list[int]:
+        """The rows of scores that one prior takes."""
+        return self._rows.get(row, [row])
+
     def draw(self, scores: Floats) -> Drawn:
         rates = quantiles(self._tables, np.ascontiguousarray(scores[: len(self.priors)]))
         further = {row: self.priors[row].parameters(scores[own]) for row, own in self._rows.items()}

@@ -11,7 +11,7 @@ import numpy as np
 from reliabkit.common.arrays import Floats
 from reliabkit.experiments.base import Experiment
 from reliabkit.posterior.evidence import Evidence
-from reliabkit.posterior.marginals import Marginals
+from reliabkit.posterior.marginals import Drawn, Marginals
 from reliabkit.posterior.system import FIXED_SEED, System
 from reliabkit.priors.base import Parameters
 
@@ -43,12 +43,18 @@ class Truths:
             self._marginals = Marginals(system.parts.priors_after())
 
     def draw(self, rng: np.random.Generator, cases: int) -> Truth:
-        system, parts = self.system, self.system.parts
+        return self._truth(self.drawn(rng, cases))
+
+    def drawn(self, rng: np.random.Generator, cases: int) -> Drawn:
+        """The components' true values."""
         if self._pool is None:
             scores = rng.standard_normal((self._marginals.size, cases))
         else:
             scores = self._pool[:, rng.integers(self._pool.shape[1], size=cases)]
-        drawn = self._marginals.draw(scores)
+        return self._marginals.draw(scores)
+
+    def _truth(self, drawn: Drawn) -> Truth:
+        system, parts = self.system, self.system.parts
         unreliability = system.diagram.probability(*parts.true_chances(drawn.rates_for(parts)))[0]
         rates = np.maximum(drawn.rates, 1e-60 * parts.mean_rate[parts.uncertain, None])
         own = dict(enumerate(map(Parameters, rates))) | drawn.further

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from reliabkit.common import checks
-from reliabkit.common.display import Result, Table, counted, frame
+from reliabkit.common.display import Result, Table, counted, frame, listed
 from reliabkit.common.errors import InputError, located
 from reliabkit.model.logic import failure_graph
 from reliabkit.model.structure import Structure
@@ -127,6 +127,11 @@ def derive(study: Study | Structure) -> Derivation:
         units = sorted(study.units)
         knowledge = {unit: knowledge_of(None, i) for i, unit in enumerate(units, start=1)}
         return _derive(study, {unit: unit for unit in units}, knowledge, None)
+    if tried := [name for name, each in study.assemblies.items() if each.demands]:
+        raise InputError(
+            f"formulas take the components to be independent, and trials of {listed(tried)} tie "
+            "them together"
+        )
     knowledge = {}
     for number, (name, component) in enumerate(study.components.items(), start=1):
         with located(f"components.{name}"):

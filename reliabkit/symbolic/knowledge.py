@@ -6,8 +6,8 @@ from typing import NamedTuple
 import sympy as sp
 
 from reliabkit.common.errors import InputError
-from reliabkit.model.component import Component, laws_of, prior_of, wear_of
-from reliabkit.priors.conjugate import Gamma
+from reliabkit.model.component import Component, has_range, laws_of, on_demand, prior_of, wear_of
+from reliabkit.priors.conjugate import Beta, Gamma
 from reliabkit.priors.known import Known
 from reliabkit.symbolic.integrals import mean_survival
 
@@ -31,11 +31,19 @@ def knowledge_of(component: Component | None, number: int) -> Knowledge:
     if component is None:
         return Knowledge(lambda k: mean_survival(alpha, beta, k * TIME), False, {})
     prior, wear = prior_of(component), wear_of(component)
-    if component.probability is not None and not component._laws:
-        return Knowledge(lambda k: (1 - chance) ** k, True, {chance: component.probability})
+    if component.common_cause or has_range(component):
+        raise InputError(
+            "formulas cannot take a common_cause, or a range of weibull_shape or acceleration"
+        )
+    if isinstance(prior, Beta) and not component._laws:
+        weights = {alpha: prior.alpha, beta: prior.beta}
+        return Knowledge(lambda k: sp.rf(beta, k) / sp.rf(alpha + beta, k), False, weights)
+    if on_demand(component) and prior.certain and not component._laws:
+        return Knowledge(lambda k: (1 - chance) ** k, True, {chance: prior.mean})
     if not isinstance(prior, Gamma | Known) or any(law != wear for law in laws_of(component)):
         raise InputError(
-            "formulas need a fixed probability, or a rate that is known or has a Gamma prior"
+            "formulas need a value that is known, a rate with a Gamma prior, or a probability with "
+            "a Beta prior"
         )
     hours, values = TIME, {}
     if component.weibull_shape is not None:

@@ -211,3 +211,13 @@ def test_maintenance_advice_covers_the_four_cases():
         design.maintenance_advice(study, criticality=0.1, raw=0.5)
     with pytest.raises(rk.InputError, match="cannot have failed"):
         design.maintenance_advice(CHAIN, criticality=0.1, raw=2, time=0)
+
+
+def test_a_common_cause_counts_in_shares_and_takes_the_spares_too():
+    pump = {"probability": 0.1, "alpha": 2, "units": ["x", "y"], "common_cause": 0.2}
+    study = rk.Study(rk.parallel("x", "y"), {"pump": pump})
+    best = design.place_redundancy(study, costs={"pump": 1}, budget=1)
+    assert (sorted(best.spares), sum(best.spares.values())) == (["x", "y"], 1)
+    assert best.reliability == pytest.approx((1 - 0.02) * (1 - 0.08**3))
+    q = design.allocate(study, reliability=0.99).probabilities
+    assert (1 - q["pump-CCF"]) * (1 - q["x"] * q["y"]) == pytest.approx(0.99)

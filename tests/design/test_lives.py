@@ -168,3 +168,16 @@ def test_bad_input_gets_a_message(call, message):
 def test_scaled_rates_of_a_fault_tree_file_give_the_assessed_reliability(models):
     study = rk.load(models / "openpsa/BSCU.xml")
     assert design.system_life(study).sf(8760) == approx(rk.assess(study).nominal)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"common_cause": 0.1}, "common_cause"),
+        ({"weibull_shape": [1, 3]}, "range of weibull_shape"),
+    ],
+)
+def test_a_study_with_no_one_life_for_each_unit_is_refused_by_name(keys, message):
+    part = {"weibull_shape": 2, "scale": 100, "units": ["a", "b"]} | keys
+    with pytest.raises(rk.InputError, match=f"'pump' has a {message}"):
+        design.system_life(rk.Study(PAIR, {"pump": part}))

@@ -130,3 +130,28 @@ def test_a_bare_structure_gives_formulas_and_latex_but_no_numbers():
 def test_bad_input_is_refused(call, message):
     with pytest.raises(rk.InputError, match=message):
         call()
+
+
+def test_pass_fail_parts_have_the_reference_moments():
+    parts = {
+        "a": {"probability": 0.01, "alpha": 1},
+        "b": {"probability": 0.05, "alpha": 2},
+        "c": {"failures": 1, "demands": 20},
+    }
+    found = derive(rk.Study(rk.series("a", rk.parallel("b", "c")), parts))
+    assert found.evaluate(found.mean) == pytest.approx(0.9864642857, rel=1e-9)
+    assert found.evaluate(found.variance) == pytest.approx(1.139262610e-4, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("keys", "assemblies", "message"),
+    [
+        ({"common_cause": 0.1}, {}, "components.a: .* common_cause"),
+        ({"acceleration": [2, 4]}, {}, "components.a: .* range"),
+        ({}, {"system": {"demands": 3, "failures": 0}}, "trials of system"),
+    ],
+)
+def test_what_formulas_cannot_take_is_refused_by_name(keys, assemblies, message):
+    parts = {"a": {"rate": 1e-3, "alpha": 2, "units": ["x", "y"], **keys}}
+    with pytest.raises(rk.InputError, match=message):
+        derive(rk.Study(rk.parallel("x", "y"), parts, time=10, assemblies=assemblies))
