@@ -9,10 +9,10 @@ from reliabkit.common.arrays import Seed
 from reliabkit.common.display import (
     Result,
     Table,
-    format_number,
     format_percent,
     format_probability,
     frame,
+    over_time,
 )
 from reliabkit.common.randomness import seed_from
 from reliabkit.common.rounding import alike
@@ -36,7 +36,7 @@ _FIELDS = (
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Assessment(Result):
-    """The system's reliability R over `time` hours.
+    """The system's reliability R over `time`, in the study's unit.
 
     `nominal` is R at the mean rates, and `unreliability` its complement. `mean` and `variance` are
     R's own; unless `exact`, they are sampled, with the standard errors `mean_se` and
@@ -62,6 +62,7 @@ class Assessment(Result):
     notes: tuple[str, ...]
     # 1 − mean, 1 − lower and 1 − upper, with the digits that subtraction would lose.
     _complements: tuple[float, float, float] = field(compare=False)
+    _unit: str
 
     @property
     def met(self) -> bool | None:
@@ -70,7 +71,7 @@ class Assessment(Result):
 
     @property
     def summary(self) -> str:
-        over = f" over {format_number(self.time)} h" if self.time else ""
+        over = over_time(self.time, self._unit)
         lower = format_probability(self.lower, self._complements[1], beside=self.target)
         if self.variance == 0:
             claim = f"Reliability{over} is {lower}, with no uncertainty"
@@ -126,7 +127,7 @@ def assess(
 ) -> Assessment:
     """The system's reliability, its bounds, and the confidence that they really hold.
 
-    `time`, in hours, defaults to the requirement's. `bound` is one of:
+    `time` defaults to the requirement's. `bound` is one of:
 
     - "posterior": R's own quantile, by quasi-Monte Carlo on fixed points.
     - "moments": the quantile of the Beta law with R's mean and variance.
@@ -177,4 +178,5 @@ def assessed(standing: Standing, seed: int) -> Assessment:
         target=need.reliability if need and alike(need.time or system.time, system.time) else None,
         notes=(*study.notes, *notes),
         _complements=(float(moments.failed[0]), worst, best),
+        _unit=study.unit,
     )

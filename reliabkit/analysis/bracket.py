@@ -8,7 +8,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import TYPE_CHECKING, Any
 
 from reliabkit.common import checks
-from reliabkit.common.display import Result, Table, format_number, format_percent, frame
+from reliabkit.common.display import Result, Table, format_percent, frame, over_time
 from reliabkit.common.errors import ApproximationWarning
 from reliabkit.engine.bracketing.enclosure import Enclosure
 from reliabkit.engine.bracketing.tightening import enclose
@@ -35,10 +35,11 @@ class Bracket(Result):
     within_tolerance: bool
     time: float
     _enclosure: Enclosure = field(compare=False)
+    _unit: str
 
     @property
     def summary(self) -> str:
-        over = f" over {format_number(self.time)} h" if self.time else ""
+        over = over_time(self.time, self._unit)
         span = between(self.lower, self.upper)
         return f"Unreliability{over} at the mean values is {span}: these bounds are guaranteed."
 
@@ -86,6 +87,7 @@ def bracket_of(system: System, tolerance: float) -> Bracket:
         within_tolerance=not short,
         time=system.time,
         _enclosure=enclosure,
+        _unit=system.study.unit,
     )
 
 

@@ -168,7 +168,7 @@ def cutsets(
         max_order=max_order,
         coherent=system.diagram.coherent,
         time=None if unweighted else system.time,
-        notes=tuple(notes),
+        notes=(*study.notes, *notes),
     )
 
 

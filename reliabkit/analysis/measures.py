@@ -57,7 +57,7 @@ def importance(
     structural_birnbaum, structural_barlow_proschan and butler (a rank: 1 matters most).
 
     `reachable`, a reliability for every unit or a mapping of them by name, adds
-    credible_improvement. `since` adds barlow_proschan, over the hours from then to `time`.
+    credible_improvement. `since` adds barlow_proschan, over the period from then to `time`.
 
     Sampled measures have a `<measure>_se` column, and `attrs["exact"]` is then false.
     `attrs["unreliability"]` is the system's, at each unit's mean failure probability.
@@ -77,7 +77,7 @@ def importance(
         "unreliability": unreliability,
         "time": system.time,
         "exact": request.exact,
-        "notes": list(request.notes),
+        "notes": [*study.notes, *request.notes],
         "shared": {name: list(study.components[name].units) for name in shared},
         "summary": _summary(system, columns, unreliability),
     }
@@ -93,13 +93,13 @@ def importance_over_time(
     since: float | None = None,
     rng: Seed = 0,
 ) -> pd.DataFrame:
-    """`importance` at each of `times`, in hours: a row for each time and unit.
+    """`importance` at each of `times`: a row for each time and unit.
 
     The columns are time, component, the system's unreliability, and the measures. The uncertainty
     measures come only on request. `attrs["notes"]` holds any cautions.
     """
     if isinstance(times, str) or not np.iterable(times):
-        raise InputError(f"times must be a list of hours, not {checks.shown(times)}")
+        raise InputError(f"times must be a list of numbers, not {checks.shown(times)}")
     hours = [checks.non_negative("each of times", time) for time in times]
     if not hours:
         raise InputError("times is empty")
@@ -118,7 +118,7 @@ def importance_over_time(
             **{name: np.concatenate([c[name] for _, c in results]) for name in results[0][1]},
         }
     )
-    table.attrs = {"exact": request.exact, "notes": list(request.notes)}
+    table.attrs = {"exact": request.exact, "notes": [*study.notes, *request.notes]}
     return table
 
 
@@ -189,7 +189,10 @@ class _Request:
     def _barlow_proschan(self, system: System) -> Floats:
         since = checks.non_negative("since", 0 if self.since is None else self.since)
         if since > system.time:
-            raise InputError(f"since ({since:g} h) must come before the time ({system.time:g} h)")
+            unit = system.study.unit
+            raise InputError(
+                f"since ({since:g} {unit}) must come before the time ({system.time:g} {unit})"
+            )
         failures = triggers(system, since)
         if not failures.any():
             self._note("barlow_proschan is 0 over an interval in which the system cannot fail.")

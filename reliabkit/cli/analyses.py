@@ -40,7 +40,7 @@ def assess(
     """Where do we stand? Reliability and its bounds."""
     job = Job(model, gate=gate, node_limit=node_limit, output=output)
     with job.running() as study:
-        result = rk.assess(study, time=time, bound=bound, rng=seed)
+        result = rk.assess(study, time=job.duration("--time", time), bound=bound, rng=seed)
     job.answer(result, result.to_dict() if as_json else None)
 
 
@@ -53,7 +53,7 @@ def importance(
         Option(metavar="R", help="For credible_improvement: one reliability, or c1=0.99,c2=0.98."),
     ] = None,
     since: Annotated[
-        float | None, Option(metavar="T", help="For barlow_proschan: when the period starts.")
+        str | None, Option(metavar="T", help="For barlow_proschan: when the period starts.")
     ] = None,
     seed: Seed = 0,
     gate: Gate = None,
@@ -71,7 +71,12 @@ def importance(
         goals = number("--reachable", text)
     with job.running() as study:
         table = rk.importance(
-            study, time=time, measures=names, reachable=goals, since=since, rng=seed
+            study,
+            time=job.duration("--time", time),
+            measures=names,
+            reachable=goals,
+            since=job.duration("--since", since),
+            rng=seed,
         )
     import pandas as pd
 
@@ -97,6 +102,11 @@ def cutsets(
     job = Job(model, gate=gate, node_limit=node_limit, output=output)
     with job.running() as study:
         sets = rk.cutsets(
-            study, time=time, max_order=max_order, top=top, count_only=count, paths=paths
+            study,
+            time=job.duration("--time", time),
+            max_order=max_order,
+            top=top,
+            count_only=count,
+            paths=paths,
         )
     job.answer(sets, sets.to_dict() if as_json else None)

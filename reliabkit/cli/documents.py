@@ -64,7 +64,7 @@ def report(
         "method": method,
         "bound": bound,
         "budget": budget,
-        "calendar": calendar,
+        "calendar": job.duration("--calendar", calendar),
         "zero_failures": zero_failures,
         "draws": draws,
         "seed": seed,

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import reliabkit as rk
+from reliabkit.cli.options import duration
 from reliabkit.cli.output import print_json, tell
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, in_file, located
@@ -38,6 +39,10 @@ class Job:
         self.inputs = [*inputs, *map(Path, also_reads)]
         if output is not None:
             self.check_target(output, _TABLES)
+
+    def duration(self, option: str, text: str | None) -> float | None:
+        """The value of an option such as `--calendar "6 weeks"`, in the study's unit."""
+        return None if text is None else duration(option, text, self.study.unit)
 
     def check_target(self, path: str, suffixes: Collection[str]) -> None:
         """Refuse a bad destination before the work, not after it."""

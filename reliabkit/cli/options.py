@@ -10,14 +10,18 @@ from reliabkit.common import checks
 from reliabkit.common.errors import InputError
 
 BOUNDS_HELP = "posterior, moments, delta or thesis."
+DURATION_HELP = "In the study's unit, or as in '6 weeks'."
 
 Model = Annotated[
     list[str], Argument(metavar="MODEL...", help="A study file, or one or more Open-PSA files.")
 ]
 StudyFile = Annotated[str, Argument(metavar="STUDY", help="A study file (TOML).")]
 Time = Annotated[
-    float | None,
-    Option(metavar="T", help="Hours. By default the requirement's; 8,760 for an Open-PSA file."),
+    str | None,
+    Option(
+        metavar="T",
+        help=f"{DURATION_HELP} By default the requirement's; 8,760 h for an Open-PSA file.",
+    ),
 ]
 AnyBound = Annotated[
     str,
@@ -33,8 +37,8 @@ Method = Annotated[
 ]
 Budget = Annotated[float | None, Option(metavar="N", help="The most that the tests may cost.")]
 Calendar = Annotated[
-    float | None,
-    Option(metavar="HOURS", help="No test may last longer; choose each one's length within it."),
+    str | None,
+    Option(metavar="T", help=f"No test may last longer. {DURATION_HELP}"),
 ]
 ZeroFailures = Annotated[
     bool, Option("--zero-failures", help="Plan on seeing no failure in tests of limited length.")
@@ -74,13 +78,28 @@ def pairs(option: str, texts: Sequence[str], example: str) -> Iterator[tuple[str
             start = pair.end()
 
 
-def numbers(option: str, texts: Sequence[str], example: str) -> dict[str, float]:
+def numbers(
+    option: str, texts: Sequence[str], example: str, unit: str | None = None
+) -> dict[str, float]:
+    """The values by name. Given the study's `unit`, they are durations."""
     values: dict[str, float] = {}
     for name, text in pairs(option, texts, example):
         if name in values:
             raise InputError(f"{option}: {name!r} is given twice")
-        values[name] = number(f"{option}: {name}", text)
+        what = f"{option}: {name}"
+        values[name] = number(what, text) if unit is None else duration(what, text, unit)
     return values
+
+
+def duration(what: str, text: str, unit: str) -> float:
+    """A plain number, or one with a unit that converts to the study's."""
+    try:
+        return float(text)
+    except ValueError:
+        from reliabkit.files.quoted import number_in
+        from reliabkit.files.tables.units import Kind
+
+        return number_in(what, text, Kind.TIME, unit)
 
 
 def number(what: str, text: str) -> float:

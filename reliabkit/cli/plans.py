@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -55,7 +56,7 @@ def plan(
             method=method,
             bound=bound,
             budget=budget,
-            calendar=calendar,
+            calendar=job.duration("--calendar", calendar),
             zero_failures=zero_failures,
             rng=seed,
         )
@@ -65,7 +66,8 @@ def plan(
             fields["history"] = found.history.to_dict("records")
             more.append(_steps(found))
         if validate and (found.total or found.sources):
-            risks = rk.validate(loaded, found, draws=draws, rng=seed)
+            # The plan has said how the files were read.
+            risks = rk.validate(replace(loaded, notes=()), found, draws=draws, rng=seed)
             fields["validation"] = risks.to_dict()
             more.append(risks)
         elif validate:
@@ -116,11 +118,11 @@ def validate(
     """How often does a plan mislead? Its four risks."""
     _check_one_rule(bound, threshold, zero_failures)
     counts: dict[str, Any] = shared.numbers("--tests", tests, "c1=13,c2=6")
-    hours = shared.numbers("--test-hours", test_hours or (), "c1=2000")
     bought: dict[str, list[str]] = {}
     for name, source in shared.pairs("--sources", sources or (), "c2=expert"):
         bought.setdefault(name, []).append(source)
     job = Job([study], gate=gate, node_limit=node_limit, output=output)
+    hours = shared.numbers("--test-hours", test_hours or (), "c1=2000", job.study.unit)
     with job.running() as loaded:
         risks = rk.validate(
             loaded,
@@ -128,7 +130,7 @@ def validate(
             bound=bound,
             threshold=threshold,
             zero_failures=zero_failures,
-            calendar=calendar,
+            calendar=job.duration("--calendar", calendar),
             test_hours=hours or None,
             sources=bought or None,
             draws=draws,
@@ -147,7 +149,7 @@ def _check_one_rule(bound: str | None, threshold: float | None, zero_failures: b
 def update(
     study: shared.StudyFile,
     results: Annotated[
-        str, Argument(metavar="RESULTS", help="CSV, TSV or xlsx: component, hours, failed.")
+        str, Argument(metavar="RESULTS", help="CSV, TSV or xlsx: component, time, failed.")
     ],
     bound: shared.AnyBound = "posterior",
     threshold: Threshold = None,
@@ -174,7 +176,12 @@ def update(
     rows = rk.read_results(results, study=job.study, encoding=encoding)
     with job.running() as loaded:
         outcome = rk.update(
-            loaded, rows, bound=bound, threshold=threshold, calendar=calendar, rng=seed
+            loaded,
+            rows,
+            bound=bound,
+            threshold=threshold,
+            calendar=job.duration("--calendar", calendar),
+            rng=seed,
         )
     if save is not None:
         tell(f"Wrote {rk.save(outcome.study, save, overwrite=overwrite)}")

@@ -24,7 +24,7 @@ class DemandTest(Experiment):
     def _check_hours(self, hours: float | None, failed: bool) -> None:
         if hours is not None:
             raise InputError(
-                "it passes or fails on demand, so its results have no hours. Leave them empty, "
+                "it passes or fails on demand, so its results have no time. Leave it empty, "
                 "or give demands and failures"
             )
 

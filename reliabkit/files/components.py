@@ -38,7 +38,7 @@ def read_components(
     elif isinstance(given, Mapping):
         for key in document.keys() & {"columns", "encoding"}:
             raise InputError(f'{key} describes a table, as in components = "parts.csv"')
-        entries = _written(given, str(context.unit))
+        entries = written("components", given, str(context.unit))
     else:
         raise InputError(
             f"components must be a [components] section or a file's name, not {checks.shown(given)}"
@@ -65,13 +65,14 @@ def _columns(given: object) -> dict[str, str]:
     return dict(given)
 
 
-def _written(section: Mapping[str, Any], unit: str) -> dict[str, Entry]:
+def written(title: str, section: Mapping[str, Any], unit: str) -> dict[str, Entry]:
+    """The entries of a section of the study file, with their numbers out of quotes."""
     entries = {}
     for name, keys in section.items():
         try:
-            entries[name] = Entry(f"components.{name}", unquoted(keys, PARTS.columns, unit))
+            entries[name] = Entry(f"{title}.{name}", unquoted(keys, PARTS.columns, unit))
         except InputError as error:
-            raise InputError(f"components.{name}: {error}") from None
+            raise InputError(f"{title}.{name}: {error}") from None
     return entries
 
 

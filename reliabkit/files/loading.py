@@ -10,7 +10,7 @@ from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.units import HOURS, checked_unit
 from reliabkit.files.blocks import check_block_names, read_structure
-from reliabkit.files.components import beside, read_components
+from reliabkit.files.components import beside, read_components, written
 from reliabkit.files.document import parse_document
 from reliabkit.files.foreign import refuse_foreign_suffix
 from reliabkit.files.laws import component_from
@@ -86,8 +86,8 @@ def study_from(
         raise InputError(f"a top gate is chosen only in a fault_tree, and this study has a {key}")
     if "components" not in document:
         raise InputError('there are no components: add [components], or components = "parts.csv"')
-    blocks, written = document.get("blocks", {}), document["components"]
-    taken = written if isinstance(written, Mapping) else ()
+    blocks, given = document.get("blocks", {}), document["components"]
+    taken = given if isinstance(given, Mapping) else ()
     structure = read_structure(key, document[key], blocks, taken)
     entries, files = read_components(document, folder, structure, context)
     check_block_names(blocks, entries)
@@ -110,6 +110,10 @@ def _facts(document: Mapping[str, Any]) -> dict[str, Any]:
     if "requirement" in facts:
         with located("requirement"):
             facts["requirement"] = unquoted(facts["requirement"], _REQUIREMENT, unit)
+    if isinstance(assemblies := facts.get("assemblies"), Mapping):
+        facts["assemblies"] = {
+            name: entry.keys for name, entry in written("assemblies", assemblies, unit).items()
+        }
     return facts | {"unit": unit, "record": record_from(document.get("record", []))}
 
 
@@ -154,7 +158,7 @@ def _check_format(value: object) -> None:
 
 def _system_key(document: Mapping[str, Any]) -> str:
     # In TOML, a key written under a [section] belongs to it, which surprises many.
-    for section in ("requirement", "components", "columns"):
+    for section in ("requirement", "components", "assemblies", "columns"):
         inner = document.get(section)
         for key in (
             (*_SYSTEM_KEYS, "components", "unit", "encoding") if isinstance(inner, Mapping) else ()

@@ -5,6 +5,7 @@ from typing import Any
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
+from reliabkit.common.units import HOURS
 from reliabkit.files.outcomes import Doubt, meanings
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.reader import Table
@@ -88,7 +89,7 @@ def _times(table: Table) -> list[float | None]:
     for number, time in zip(table.rows, times, strict=True):
         if time is not None and time < 0:
             with located(f"{table.source}, row {number}"):
-                checks.non_negative("the time", time)
+                checks.non_negative("hours" if table.unit in (None, HOURS) else "the time", time)
     return times
 
 

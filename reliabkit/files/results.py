@@ -73,7 +73,9 @@ def _context(study: Study | None, encoding: str | None) -> Context:
         return Context(None, encoding=encoding)
     if not isinstance(study, Study):
         raise InputError(f"study must be a Study, not {checks.shown(study)}")
-    return Context(study.unit, {*study.components, *study.units}, encoding=encoding)
+    return Context(
+        study.unit, {*study.components, *study.units, *study.assemblies}, encoding=encoding
+    )
 
 
 def _unit_told(grid: Grid, table: Table) -> dict[str, Any]:

@@ -160,7 +160,7 @@ def _check_keys_apply(component: Component) -> None:
         raise InputError("sources cannot go with a range of weibull_shape or acceleration")
     if component._prior.on_demand:
         if component.acceleration != 1:
-            raise InputError("acceleration multiplies hours, and a pass/fail part has none")
+            raise InputError("acceleration multiplies a time, and a pass/fail part has none")
         for source in offers(component):
             checks.whole(f"the worth of {source.name}, in demands,", source.worth)
 

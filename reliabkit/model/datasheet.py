@@ -51,7 +51,10 @@ def scale_for_mean(mean: float, shape: object) -> float:
 
 def _one_shape(shape: object) -> float:
     if isinstance(shape, list | tuple):
-        raise InputError("a range of weibull_shape goes with scale; a life needs a single shape")
+        raise InputError(
+            "with a range of weibull_shape, give the scale: a life or a reliability would give "
+            "another scale for each shape"
+        )
     return checks.positive("weibull_shape", shape)
 
 

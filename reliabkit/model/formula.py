@@ -142,7 +142,7 @@ class Formula:
     def _clipped(self, values: Floats, at_mean: float, time: float) -> Floats:
         if not 0 <= at_mean <= 1:
             raise InputError(
-                f"{self.place}: the probability at {time:g} h must be between 0 and 1, "
+                f"{self.place}: the probability at the time {time:g} must be between 0 and 1, "
                 f"not {at_mean:g}"
             )
         if np.isnan(values).any():

@@ -188,6 +188,6 @@ def _check_form(given: list[str]) -> None:
         if missing:
             raise InputError(f"{' and '.join(given)} needs {', or '.join(missing)} as well")
     remedy = "give one kind of knowledge"
-    if {"beta", "scale"} <= form:
+    if "beta" in form and ("alpha" not in form or "scale" in form):
         remedy = "beta belongs to a Gamma prior, and a Weibull's shape is weibull_shape"
     raise InputError(f"{', '.join(given[:-1])} and {given[-1]} contradict each other: {remedy}")

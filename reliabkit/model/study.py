@@ -19,7 +19,7 @@ from reliabkit.model.component import KEYS, Component, is_unknown, on_demand
 from reliabkit.model.datasheet import from_datasheet
 from reliabkit.model.evidence import knowledge_after
 from reliabkit.model.quantities import with_quantities
-from reliabkit.model.readings import Results, readings_of, source_of
+from reliabkit.model.readings import Reading, Results, readings_of, source_of
 from reliabkit.model.record import Record, take
 from reliabkit.model.requirement import REQUIREMENT_KEYS, Requirement, requirement_keys
 from reliabkit.model.structure import Structure, series
@@ -104,16 +104,7 @@ class Study:
         A row may also have a `count` of articles alike, or a `serial`. An article with a serial
         counts once, however often it is read, here or in the results taken before.
         """
-        notes = Notes()
-        readings = readings_of(results, self, notes)
-        if not readings:
-            raise InputError(
-                "there are no results: give one row an article (component, hours, failed)"
-            )
-        intake = take(self.record, readings, source_of(results), notes)
-        knowledge = knowledge_after(self, intake.changes)
-        told = tuple(dict.fromkeys((*self.notes, *notes.lines)))
-        return replace(self, **knowledge, record=intake.record, notes=told)
+        return with_results(self, results)[0]
 
     def changed(self, changes: Mapping[str, Any]) -> Study:
         """A copy with some keys changed, as in `{"c1.alpha": 5, "reliability": 0.9}`.
@@ -175,6 +166,18 @@ class Study:
 
 def _without_none(keys: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if value is not None}
+
+
+def with_results(study: Study, results: Results) -> tuple[Study, list[Reading]]:
+    """The updated study, and what these results told it that it did not hold already."""
+    notes = Notes()
+    readings = readings_of(results, study, notes)
+    if not readings:
+        raise InputError("there are no results: give one row an article (component, hours, failed)")
+    intake = take(study.record, readings, source_of(results), notes)
+    knowledge = knowledge_after(study, intake.changes)
+    told = tuple(dict.fromkeys((*study.notes, *notes.lines)))
+    return replace(study, **knowledge, record=intake.record, notes=told), intake.changes
 
 
 def requirement_of(study: Study) -> Requirement:

@@ -17,6 +17,7 @@ from reliabkit.common.display import (
     frame,
     listed,
 )
+from reliabkit.common.units import HOURS
 from reliabkit.model.component import on_demand
 from reliabkit.model.knowledge import span
 from reliabkit.model.study import Study
@@ -125,7 +126,9 @@ class Update(Result):
             )
             for name, row in self._rates.items()
         ]
-        rates = Table(("component", "rate before", "rate after", "deviation"), rows[:_MOST_ROWS])
+        per = "" if self.study.unit == HOURS else f" (/{self.study.unit})"
+        header = ("component", f"rate before{per}", f"rate after{per}", "deviation")
+        rates = Table(header, rows[:_MOST_ROWS])
         return [*self.assessment._tables(), rates, *(self.plan._tables() if self.plan else ())]
 
     def _own_notes(self) -> list[str]:

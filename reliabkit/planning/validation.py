@@ -183,7 +183,7 @@ def _programme(
             test = experiment_of(component)
             test = test.lasting(hours or test.hours)
             if hours not in (None, test.hours):
-                raise InputError(f"test_hours: {name!r} passes or fails on demand, with no hours")
+                raise InputError(f"test_hours: {name!r} passes or fails on demand, in no time")
             programme[index] = Ordered(within_calendar(test, calendar), count, worth)
     return programme
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
@@ -16,11 +15,10 @@ from reliabkit.analysis.classical_bound import without_priors
 from reliabkit.common import checks
 from reliabkit.common.arrays import Seed
 from reliabkit.common.errors import InputError
-from reliabkit.common.notes import Notes
 from reliabkit.common.randomness import seed_from
 from reliabkit.model.component import wear_of
-from reliabkit.model.readings import Results, readings_of
-from reliabkit.model.study import Study, requirement_of
+from reliabkit.model.readings import Results
+from reliabkit.model.study import Study, requirement_of, with_results
 from reliabkit.planning.departures import departures_from
 from reliabkit.planning.planner import plan_from, thin_margin
 from reliabkit.planning.result import Plan
@@ -58,9 +56,7 @@ def update(
     if plan is not None:
         _check_plan(study, plan, bound, threshold)
         bound, threshold, no_failure = chosen_rule(plan, None, None, False)
-    if isinstance(results, Iterable) and iter(results) is results:
-        results = list(results)
-    after = study.updated(results)
+    after, readings = with_results(study, results)
     classical = bound == CLASSICAL
     if classical and threshold is not None:
         raise InputError("a threshold is on the posterior mean: give it, or the classical bound")
@@ -75,8 +71,6 @@ def update(
     if classical:
         assessment = without_priors(standing.system, assessment)
         met = bool(assessment.met)
-    with warnings.catch_warnings(action="ignore"):
-        readings = readings_of(results, study, Notes())
     mean = None if threshold is None else float(standing.system.mean_unreliability(NO_EVIDENCE)[0])
     return Update(
         study=after,

@@ -20,6 +20,7 @@ from reliabkit.common.display import (
     format_number,
     format_percent,
     format_probability,
+    format_time,
     over_time,
 )
 from reliabkit.files.tables.locating import split_sheet
@@ -99,7 +100,11 @@ def knowledge(study: Study, ranking: pd.DataFrame) -> Html:
         cut = [f"These are the {MOST_COMPONENTS} that matter most, of {len(names):,} components."]
         names = list(owners)[:MOST_COMPONENTS]
     rows = [
-        (name, wording.knowledge(study.components[name]), wording.testing(study.components[name]))
+        (
+            name,
+            wording.knowledge(study.components[name], study.unit),
+            wording.testing(study.components[name], study.unit),
+        )
         for name in names
     ]
     return Html(table(Table(("component", "what is known", "a test"), rows), "words"), notes(cut))
@@ -149,7 +154,7 @@ def plan(found: Plan) -> Html:
         count = found.tests[name]
         if count or name in found.sources:
             hours = found.test_hours.get(name, math.inf)
-            length = "to failure" if math.isinf(hours) else f"{format_number(hours)} h"
+            length = "to failure" if math.isinf(hours) else format_time(hours, found._study.unit)
             bought = [", ".join(found.sources.get(name, ()))] * bool(found.sources)
             rows.append(
                 (name, f"{count:,}", length * bool(count), *bought, format_number(spent[name]))
