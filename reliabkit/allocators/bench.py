@@ -17,6 +17,7 @@ import numpy as np
 
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.common.errors import InputError, located
+from reliabkit.common.rounding import excess
 from reliabkit.experiments.base import Anticipated, Experiment
 from reliabkit.model.component import Component, experiment_of, offers, untestable_because
 from reliabkit.model.sources import Source
@@ -79,7 +80,7 @@ class Bench:
             )
             test = own[0].experiment
             cap = MOST_TESTS if test.cap is None else min(test.cap, MOST_TESTS)
-            caps.append(cap if test.hours <= (calendar or math.inf) else 0)
+            caps.append(0 if calendar and excess(test.hours, calendar) else cap)
             self.tracks += own
         self.cap = np.array(caps, np.int64)
         self.nothing = Allocation(np.array(plain, np.int64), np.zeros_like(self.cap))

@@ -1,8 +1,8 @@
 """A study's two halves, made ready for computing."""
 
-import gc
 from functools import lru_cache
 
+from reliabkit.common.memory import uncollected
 from reliabkit.engine.diagram import Diagram, compile_graph
 from reliabkit.model.component import laws_of, prior_of
 from reliabkit.model.logic import failure_graph
@@ -15,14 +15,8 @@ _BATCH_FLOATS = 2**19
 
 @lru_cache(maxsize=4)
 def diagram_of(structure: Structure, units: tuple[str, ...]) -> Diagram:
-    # A large model makes so many small containers that collecting them would double the time.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
+    with uncollected():
         return compile_graph(failure_graph(structure, units))
-    finally:
-        if collecting:
-            gc.enable()
 
 
 def posterior_of(study: Study, time: float) -> Posterior:

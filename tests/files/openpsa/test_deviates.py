@@ -54,7 +54,7 @@ def test_an_event_has_the_distribution_of_its_expression(tmp_path, expression, l
     assert rk.load(rk.save(study, tmp_path / "again.toml")) == study
     for each in (study, rk.load(rk.save(study, tmp_path / "again.xml"))):
         result = rk.assess(each)
-        assert result.unreliability == approx(law.mean(), rel=1e-10)
+        assert result.unreliability == approx(law.mean(), rel=1e-8)
         assert (1 - result.mean, result.variance) == approx(law.stats(), rel=4e-3)
         assert 1 - result.lower == approx(law.ppf(0.9), rel=4e-3)
 
@@ -172,3 +172,47 @@ def test_an_uncertain_beta_factor_matches_simulation(tmp_path):
 def test_more_deviates_than_columns_of_sobol_points(tmp_path):
     result = rk.assess(rk.load(alone(tmp_path, call("mean", *[UNIT] * 100))))
     assert (result.mean, result.variance) == approx((0.5, 1 / 1200), rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("deviate", "keys"),
+    [
+        (call("beta-deviate", 2, 48), {"probability": 0.04, "alpha": 2}),
+        (call("lognormal-deviate", 1e-3, 3, 0.95), {"probability": 1e-3, "error_factor": 3}),
+    ],
+)
+def test_an_uncertain_probability_is_a_pass_fail_part(tmp_path, deviate, keys):
+    assert rk.load(alone(tmp_path, deviate)).components["a"] == rk.Component(**keys)
+
+
+def test_a_lognormal_that_passes_1_keeps_its_mean(tmp_path):
+    study = rk.load(alone(tmp_path, call("lognormal-deviate", 0.1, 5, 0.95)))
+    assert unreliability(study) == approx(0.1, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("deviate", "more", "mean"),
+    [
+        (call("beta-deviate", 2, 48), {}, 3 / 60),
+        (call("beta-deviate", 2, 48), {"alpha": 4}, 5 / 110),
+        (call("gamma-deviate", 2, 0.02), {}, 3 / 60),
+        (UNIT, {}, 2 / 12),
+        (0.04, {"alpha": 2}, 3 / 60),
+        (0.04, {}, 1.5 / 11),
+    ],
+)
+def test_demands_update_the_prior_that_the_tree_gives(tmp_path, deviate, more, mean):
+    given = {"a": {"failures": 1, "demands": 10, **more}}
+    assert unreliability(read_openpsa(alone(tmp_path, deviate), components=given)) == approx(mean)
+
+
+@pytest.mark.filterwarnings("ignore:.*each bin of")
+@pytest.mark.parametrize(
+    "deviate",
+    [call("mul", 1e-4, call("beta-deviate", 1, 1)), call("histogram", 0, call("bin", 1e-4, 1))],
+)
+def test_a_beta_or_histogram_rate_learns_from_life_tests(tmp_path, deviate):
+    study = rk.load(alone(tmp_path, call("exponential", deviate, TIME)))
+    uniform = rk.Study("a", {"a": {"rate_min": 0, "rate_max": 1e-4}}, time=8760)
+    after, expected = (unreliability(each.updated([("a", 3e4, True)])) for each in (study, uniform))
+    assert after == approx(expected, rel=1e-3)

@@ -1,5 +1,6 @@
 import pytest
 from pytest import approx
+from scipy import stats
 
 import reliabkit as rk
 from reliabkit.files.openpsa import openpsa_text
@@ -112,9 +113,9 @@ def test_published_models_survive_export(models, exported, name):
 
 
 def test_what_the_format_cannot_hold_is_refused():
-    keys = {"rate": 1e-5, "error_factor": 3, "failures": 1, "hours": 100}
-    with pytest.raises(rk.InputError, match=r"components\.a: Open-PSA has no deviate"):
-        openpsa_text(rk.Study("a", {"a": keys}))
+    study = rk.Study("a", {"a": {"weibull_shape": [1, 3], "scale": 1e4, "alpha": 2}})
+    with pytest.raises(rk.InputError, match=r"components\.a: its test results tie its rate"):
+        openpsa_text(study.updated([("a", 100, True)]))
     with pytest.raises(rk.InputError, match="control character"):
         openpsa_text(rk.Study("a\x07", {"a\x07": {"rate": 1}}))
 
@@ -133,6 +134,45 @@ def test_an_export_says_all_that_it_drops(tmp_path):
         "b": {"weibull_shape": 2, "scale": 2e4, "alpha": 3},
     }
     study = rk.Study(rk.series("a", "b"), components, {"reliability": 0.9, "time": 500})
-    dropped = "the requirement, test_cost, max_tests; the time, 500 h.* field data of a.* law of b"
+    dropped = "the requirement, test_cost, max_tests; the time, 500 h.* data of a.* law of b"
     with pytest.warns(UserWarning, match=dropped):
         assert rk.load(rk.save(study, tmp_path / "tree.xml")).time == 500
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ({"probability": 0.02, "alpha": 2}, None),
+        ({"probability": 1e-3, "error_factor": 3}, None),
+        ({"probability": stats.beta(a=2, b=50)}, None),
+        ({"failures": 1, "demands": 40}, "merged"),
+        ({"rate": 1e-5, "alpha": 2, "common_cause": 0.1}, None),
+        ({"probability": 0.02, "alpha": 2, "common_cause": 0.1}, None),
+        ({"rate": 1e-5, "alpha": 2, "acceleration": [10, 40]}, "no place for acceleration"),
+        ({"weibull_shape": [1.5, 3], "scale": 2e4}, "reads back as a formula"),
+        ({"weibull_shape": [1.5, 3], "scale": 2e4, "alpha": 3}, "reads back as a formula"),
+        ({"probability": 0.1, "error_factor": 5}, "histogram"),
+        ({"rate": 1e-5, "error_factor": 3, "failures": 1, "hours": 1e5}, "histogram"),
+        ({"rate": stats.weibull_min(2, scale=1e-5)}, "histogram"),
+        ({"rate": stats.gamma(3, scale=1e-5).rvs(500, random_state=0)}, "histogram"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*each bin of")
+def test_any_prior_is_exported_with_its_mean_and_bound(tmp_path, recwarn, keys, said):
+    study = rk.Study(rk.parallel("a", "b"), {"pump": {**keys, "units": ["a", "b"]}}, time=8760)
+    path = rk.save(study, tmp_path / "tree.xml")
+    assert [said in str(each.message) for each in recwarn] == [True] * bool(said)
+    before, after = rk.assess(study), rk.assess(rk.load(path))
+    assert (1 - after.mean, 1 - after.lower) == approx(
+        (1 - before.mean, 1 - before.lower), rel=0.01
+    )
+    assert after.unreliability == approx(scram_probability(path), rel=6e-6)
+    if "weibull_shape" not in keys:
+        assert after.unreliability == approx(before.unreliability, rel=1e-6)
+
+
+def test_an_export_says_that_it_drops_trials(tmp_path):
+    parts = {"a": {"probability": 0.1, "alpha": 2}}
+    study = rk.Study("a", parts, assemblies={"system": {"demands": 10, "failures": 0}})
+    with pytest.warns(UserWarning, match="the assemblies; without the trials of system, the file"):
+        rk.save(study, tmp_path / "tree.xml")

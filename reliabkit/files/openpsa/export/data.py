@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from reliabkit.files.openpsa.export.losses import without_ranges
 from reliabkit.files.openpsa.export.markup import Names, note, number, tag
-from reliabkit.files.openpsa.stochastic.deviates import stated
+from reliabkit.files.openpsa.stochastic.keys import stated
 from reliabkit.model.component import Component, laws_of, states_nothing
 from reliabkit.model.deviates import DEVIATES
 from reliabkit.model.formula import Formula, Unknown
@@ -22,10 +23,16 @@ class DataWriter:
         self._events, self._names = events, Names()
         # The parameter for each column of the joint draws of one component.
         self._columns: dict[float, str] = {}
+        # The parameter for its Weibull shape, if that is a range.
+        self._shape: str | None = None
         self.lines: list[str] = []
 
     def add(self, name: str, component: Component) -> None:
         self._columns.clear()
+        component, shape = without_ranges(component), component.weibull_shape
+        self._shape = None
+        if isinstance(shape, tuple):
+            self._shape = self._parameter(tag("uniform-deviate", *map(number, shape)))
         rate = "" if states_nothing(component) else _rate(component)
         if component.units and rate:
             rate = self._parameter(rate, name)
@@ -48,8 +55,12 @@ class DataWriter:
         time = _times(used.pace, _TIME) if used.pace else number(used.hours + delay)
         if used.pace and used.hours + delay:
             time = tag("add", time, number(used.hours + delay))
-        if isinstance(law, Wear):
-            chance = _weibull(law, delay, time, rate) if ageing else tag("exponential", rate, time)
+        if isinstance(law, Wear) and ageing:
+            chance = _weibull(
+                number(law.scale), self._shape or number(law.shape), delay, time, rate
+            )
+        elif isinstance(law, Wear):
+            chance = tag("exponential", rate, time)
         elif isinstance(law, Demand):
             chance = _times(law.factor, rate)
         elif isinstance(law, Repairable):
@@ -88,7 +99,7 @@ def _times(factor: float, expression: str) -> str:
 
 def _rate(component: Component) -> str:
     kind, numbers = stated(component)
-    return number(*numbers) if kind == "float" else tag(kind, *map(number, numbers))
+    return number(*numbers) if kind == "float" else _deviate(kind, [*map(number, numbers)])
 
 
 def _deviate(operation: str, arguments: Sequence[str]) -> str:
@@ -98,15 +109,13 @@ def _deviate(operation: str, arguments: Sequence[str]) -> str:
     return tag("histogram", arguments[0], *(tag("bin", *pair) for pair in bins))
 
 
-def _weibull(law: Wear, delay: float, time: str, rate: str) -> str:
+def _weibull(scale: str, shape: str, delay: float, time: str, rate: str) -> str:
     """The relative rate, which `alpha` makes a deviate, multiplies the cumulative hazard."""
     if rate == number(1):
-        return tag("Weibull", number(law.scale), number(law.shape), number(delay), time)
+        return tag("Weibull", scale, shape, number(delay), time)
     if delay:
         time = tag("max", tag("sub", time, number(delay)), number(0))
-    return tag(
-        "exponential", rate, tag("pow", tag("div", time, number(law.scale)), number(law.shape))
-    )
+    return tag("exponential", rate, tag("pow", tag("div", time, scale), shape))
 
 
 def _terms(law: PeriodicTest) -> list[str]:

@@ -9,6 +9,7 @@ from reliabkit.common.errors import InputError, located
 from reliabkit.files.openpsa.export.data import DataWriter
 from reliabkit.files.openpsa.export.losses import time_of
 from reliabkit.files.openpsa.export.markup import Names, is_allowed, note, tag
+from reliabkit.model.common_cause import expanded
 from reliabkit.model.structure import SINK, SOURCE, Edges, Row
 from reliabkit.model.study import Study
 
@@ -20,7 +21,7 @@ def openpsa_text(study: Study) -> str:
     """The structure, what is known of each unit, and the time. `losses` tells what is not there."""
     if not isinstance(study, Study):
         raise InputError(f"expected a Study, not {checks.shown(study)}")
-    names = Names()
+    study, names = expanded(study), Names()
     # Names that are allowed go first, so that none of them has to change.
     events = {unit: names.like(unit) for unit in sorted(study.units, key=is_allowed, reverse=True)}
     gates = _GateWriter(names, {u: tag("basic-event", name=name) for u, name in events.items()})

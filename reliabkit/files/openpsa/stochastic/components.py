@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
-from reliabkit.files.openpsa.stochastic.deviates import scaled
 from reliabkit.files.openpsa.stochastic.events import PLAIN, Event, Quantity
+from reliabkit.files.openpsa.stochastic.keys import as_probability, scaled
 from reliabkit.model.common_cause import free_name
 from reliabkit.model.component import Component
 from reliabkit.model.unavailability import Adjusted
+from reliabkit.priors.laws import Demand
 
 
 def components_of(events: Mapping[str, Event]) -> dict[str, Component]:
@@ -31,7 +32,7 @@ def components_of(events: Mapping[str, Event]) -> dict[str, Component]:
         if quantity.name and (is_given or len(units) > 1):
             name = quantity.name if quantity.name in units else free_name(quantity.name, taken)
         alone = units == [name]
-        if alone and law is PLAIN and not is_given and "probability" in quantity.keys:
+        if alone and law is PLAIN and not is_given and quantity.keys.keys() == {"probability"}:
             chance = quantity.keys["probability"]
             if chance not in by_probability:
                 by_probability[chance] = Component(probability=chance)
@@ -51,5 +52,7 @@ def _component(
         # A life test measures an event's rate, which a mere multiplier is not.
         keys = scaled(keys, max(shares))
         laws = [replace(law, share=law.share / max(shares)) for law in laws]
+    if all(law.law == Demand() for law in laws) and (on_demand := as_probability(keys)):
+        keys, laws = on_demand, [replace(law, law=PLAIN.law) for law in laws]
     own = () if all(law == PLAIN for law in laws) else tuple(laws)
     return Component(**keys, units=units, _laws=own)

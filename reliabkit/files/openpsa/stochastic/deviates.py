@@ -1,7 +1,7 @@
 """Random deviates: their arguments checked, and the keys of a component where there are any."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from statistics import NormalDist
 from typing import Any
@@ -10,16 +10,13 @@ import numpy as np
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError
-from reliabkit.files.openpsa.stochastic.signed import is_clear
+from reliabkit.files.openpsa.stochastic.keys import Keys
 from reliabkit.files.openpsa.stochastic.values import Deviate, Term, Value, drawn, settled, typical
-from reliabkit.model.component import Component, prior_of
 from reliabkit.model.deviates import DEVIATES
 from reliabkit.model.knowledge import Z_95
-from reliabkit.priors.conjugate import Gamma
-from reliabkit.priors.known import Known
 
-Keys = Mapping[str, Any]
-_IN_UNITS_OF_THE_RATE = ("rate", "rate_min", "rate_max", "sd")
+_SAMPLES = 1024
+_MOST_MISSED = 1e-3
 # Weights are counts, percentages or probabilities: they add up to more than this.
 _LEAST_WEIGHT = 0.5
 
@@ -42,34 +39,6 @@ def deviate(tag: str, arguments: Sequence[Value], place: str, notes: list[Warnin
     return drawn(Deviate(place, mean, keys if fixed else {}, tag, values))
 
 
-def scaled(keys: Keys, factor: float) -> dict[str, Any]:
-    """The keys of `factor` times the quantity."""
-    return {k: v * factor if k in _IN_UNITS_OF_THE_RATE else v for k, v in keys.items()}
-
-
-def stated(component: Component) -> tuple[str, tuple[float, ...]]:
-    """What is known of a component, as a deviate and its arguments, or as "float" and a number."""
-    prior = prior_of(component)
-    if isinstance(prior, Known):
-        return "float", (prior.mean,)
-    if isinstance(prior, Gamma):
-        return "gamma-deviate", (prior.alpha, 1 / prior.beta)
-    if component.hours is not None:
-        raise InputError(
-            "Open-PSA has no deviate for this prior once field data have updated it; "
-            "only a Gamma prior keeps its form"
-        )
-    if component.rate_min is not None and component.rate_max is not None:
-        return "uniform-deviate", (component.rate_min, component.rate_max)
-    rate = component.rate or 1 / (component.mtbf or math.inf)
-    if component.sd is not None:
-        # A deviate states its mean, which is above the centre of a law that is cut at zero.
-        mean = rate if is_clear(rate, component.sd) else prior.mean
-        return "normal-deviate", (mean, component.sd)
-    assert component.error_factor is not None
-    return "lognormal-deviate", (rate, component.error_factor, 0.95)
-
-
 def _gamma(shape: float, scale: float) -> Keys:
     checks.positive("the shape of <gamma-deviate>", shape)
     checks.positive("the scale of <gamma-deviate>", scale)
@@ -79,7 +48,18 @@ def _gamma(shape: float, scale: float) -> Keys:
 def _beta(alpha: float, beta: float) -> Keys:
     checks.positive("the α of <beta-deviate>", alpha)
     checks.positive("the β of <beta-deviate>", beta)
-    return {}
+    return {"rate": {"distribution": "beta", "a": float(alpha), "b": float(beta)}}
+
+
+def _histogram(*terms: float) -> Keys:
+    """Its quantiles serve as samples, unless they miss a rare bin that carries the mean."""
+    if terms[0] < 0:
+        return {}
+    histogram = DEVIATES["histogram"]
+    with np.errstate(all="ignore"):
+        samples = histogram.quantile((np.arange(_SAMPLES) + 0.5) / _SAMPLES, *terms)
+    factor = histogram.mean(*terms) / samples.mean()
+    return {"rate": tuple((samples * factor).tolist())} if abs(factor - 1) < _MOST_MISSED else {}
 
 
 def _uniform(low: float, high: float) -> Keys:
@@ -116,6 +96,7 @@ def _lognormal(first: float, second: float, level: float | None = None) -> Keys:
 _KEYS: dict[str, Any] = {
     "gamma-deviate": _gamma,
     "beta-deviate": _beta,
+    "histogram": _histogram,
     "uniform-deviate": _uniform,
     "normal-deviate": _normal,
     "lognormal-deviate": _lognormal,

@@ -7,9 +7,9 @@ from reliabkit.common.errors import InputError, located
 from reliabkit.common.units import HOURS
 from reliabkit.files.openpsa.logic.definitions import Model
 from reliabkit.files.openpsa.logic.groups import Groups
-from reliabkit.files.openpsa.stochastic.deviates import Keys
 from reliabkit.files.openpsa.stochastic.events import Event, events_of, unknown_event
 from reliabkit.files.openpsa.stochastic.expressions import Expressions
+from reliabkit.files.openpsa.stochastic.keys import Keys
 from reliabkit.files.openpsa.stochastic.links import linked_events
 from reliabkit.files.openpsa.stochastic.overrides import gives_value, new_value, overridden
 from reliabkit.files.openpsa.stochastic.sources import Source, read_sources

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from reliabkit.common.errors import located
 from reliabkit.files.openpsa.logic.definitions import Definition, Namespace, cycle
-from reliabkit.files.openpsa.stochastic.deviates import deviate, scaled
+from reliabkit.files.openpsa.stochastic.deviates import deviate
+from reliabkit.files.openpsa.stochastic.keys import scaled
 from reliabkit.files.openpsa.stochastic.laws import LAWS
 from reliabkit.files.openpsa.stochastic.units import UNITS, converted_by_hand, rescaled, unit_of
 from reliabkit.files.openpsa.stochastic.values import (

@@ -6,20 +6,21 @@ from dataclasses import replace
 from reliabkit.common import checks
 from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
-from reliabkit.files.openpsa.stochastic.deviates import Keys, deviate, scaled, stated
+from reliabkit.files.openpsa.stochastic.deviates import deviate
 from reliabkit.files.openpsa.stochastic.events import PLAIN, Event, Quantity
+from reliabkit.files.openpsa.stochastic.keys import Keys, scaled, stated
 from reliabkit.files.openpsa.stochastic.values import Deviate, Value
 from reliabkit.model.component import KEYS, Component, prior_of
 from reliabkit.model.formula import Formula, Unknown
 from reliabkit.model.joint_formula import JointFormula
-from reliabkit.model.knowledge import KNOWLEDGE_CHECKS
+from reliabkit.model.knowledge import DATA_KEYS, KNOWLEDGE_CHECKS
 from reliabkit.model.unavailability import Adjusted
-from reliabkit.priors.known import Known
 from reliabkit.priors.laws import Demand, Wear
+from reliabkit.priors.supplied import is_distribution
 
 _SPREAD = {"alpha", "error_factor", "sd"}
-_FIELD_DATA = {"failures", "hours"}
-_NOT_A_RATE = {"probability", "weibull_shape"}
+_FIELD_DATA = set(DATA_KEYS)
+_NOT_A_RATE = {"probability", "demands", "weibull_shape"}
 
 
 def checked_overrides(given: object) -> dict[str, Keys]:
@@ -52,7 +53,7 @@ def new_value(old: Deviate, entry: Keys, *, only_if_certain: bool) -> Value | No
             raise InputError(old.refusal)
         keys = dict(_quantity("", keys, Quantity(old.keys, old.place)).keys)
     component = Component(**keys)
-    is_certain = isinstance(prior_of(component), Known) and "weibull_shape" not in keys
+    is_certain = prior_of(component).certain and "weibull_shape" not in keys
     if only_if_certain and not is_certain:
         return None
     if not is_certain and (keys.keys() - KNOWLEDGE_CHECKS.keys() or "weibull_shape" in keys):
@@ -150,15 +151,20 @@ def _check_not_joint(events: Mapping[str, Event]) -> None:
 
 
 def _is_uncertain(quantity: Quantity) -> bool:
-    return bool(quantity.keys.keys() & {*_SPREAD, *_FIELD_DATA, "rate_min"})
+    keys = quantity.keys
+    return bool(keys.keys() & {*_SPREAD, *_FIELD_DATA, "rate_min"}) or is_distribution(
+        keys.get("rate")
+    )
 
 
 def _stands_alone(keys: Keys, event: Event) -> bool:
-    """Whether the keys replace the tree's knowledge. Field data update an uncertain rate."""
+    """Whether the keys replace the tree's knowledge. Field data update a prior of their kind."""
     if gives_value(keys):
         return True
-    is_rate = not isinstance(event.law.law, Demand | Formula)
-    updates = is_rate and (_is_uncertain(event.quantity) or keys.keys() & _SPREAD)
+    law = event.law.law
+    on_demand = isinstance(law, Demand) or "probability" in event.quantity.keys
+    fits = on_demand == ("demands" in keys) and not isinstance(law, Formula)
+    updates = fits and (_is_uncertain(event.quantity) or keys.keys() & _SPREAD)
     return bool(keys.keys() & _FIELD_DATA) and not updates
 
 
@@ -168,6 +174,8 @@ def _quantity(name: str, keys: Keys, before: Quantity | None) -> Quantity:
     if before.refusal:
         return before
     kept = {k: v for k, v in before.keys.items() if k not in _SPREAD or not keys.keys() & _SPREAD}
+    if keys.keys() & _SPREAD and is_distribution(kept.get("rate")):
+        kept["rate"] = prior_of(Component(rate=kept["rate"])).mean
     return Quantity({**kept, **keys}, f"components.{name}", ("given", name), name)
 
 
