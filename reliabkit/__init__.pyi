@@ -3,6 +3,9 @@ from .analysis.assessment import Assessment, assess
 from .analysis.bracket import Bracket, bracket
 from .analysis.cutsets import CutSets, cutsets
 from .analysis.measures import importance, importance_over_time
+from .campaigns.planner import campaign
+from .campaigns.result import Campaign
+from .campaigns.step import Step
 from .common.errors import ApproximationWarning, InputError
 from .files.export import export
 from .files.fmeca import read_fmeca
@@ -30,17 +33,20 @@ __all__ = [
     "ApproximationWarning",
     "Assessment",
     "Bracket",
+    "Campaign",
     "Component",
     "CutSets",
     "InputError",
     "Plan",
     "Requirement",
+    "Step",
     "Structure",
     "Study",
     "Update",
     "Validation",
     "assess",
     "bracket",
+    "campaign",
     "cutsets",
     "demonstration",
     "design",

@@ -8,6 +8,7 @@ from reliabkit.allocators.bench import MOST_TESTS, Allocation
 from reliabkit.allocators.outcome import Cause, Obstacle, Outcome
 from reliabkit.allocators.polishing import Polisher
 from reliabkit.allocators.problem import Problem
+from reliabkit.posterior.system import System
 
 
 def reach(problem: Problem, most: Allocation) -> Allocation | Outcome:
@@ -31,13 +32,12 @@ def misses_at_mean_rates(problem: Problem) -> bool:
 
 
 def redesign(problem: Problem, obstacle: Obstacle) -> Outcome:
-    nothing, improve = problem.bench.nothing, to_improve(problem)
+    nothing, improve = problem.bench.nothing, to_improve(problem.system)
     return Outcome(status="improve-design", allocation=nothing, obstacle=obstacle, improve=improve)
 
 
-def to_improve(problem: Problem) -> str:
+def to_improve(system: System) -> str:
     """The component with the largest Birnbaum factor."""
-    system = problem.system
     birnbaum = system.diagram.gradient(system.prior.failed, system.prior.working)[2]
     # One that never fails cannot be made better.
     factors = np.where(system.prior.failed > 0, birnbaum, -np.inf)

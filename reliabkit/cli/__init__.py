@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 import reliabkit as rk
-from reliabkit.cli import analyses, documents, plans
+from reliabkit.cli import analyses, campaigns, documents, plans
 from reliabkit.cli.output import prepare_console, show_warning
 from reliabkit.common.errors import InputError
 
@@ -19,7 +19,7 @@ BAD_INPUT = 2
 
 app = typer.Typer(
     help="Reliability demonstration: which components to test, how much, and at what risk.",
-    epilog="New here? Run `reliabkit init`, then `reliabkit plan study.toml`.",
+    epilog="New here? Run `reliabkit init`, then `reliabkit campaign study.toml`.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -28,6 +28,8 @@ app = typer.Typer(
 )
 for _command in (
     documents.init,
+    campaigns.campaign,
+    campaigns.decide,
     analyses.assess,
     analyses.importance,
     analyses.cutsets,

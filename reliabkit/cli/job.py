@@ -32,10 +32,13 @@ class Job:
         output: str | None = None,
         also_reads: Sequence[str] = (),
     ) -> None:
-        from reliabkit.files.loading import read_study
+        from reliabkit.files.loading import read_files
+        from reliabkit.model.study import Study
 
         self.place, self.node_limit, self.output = ", ".join(paths), node_limit, output
-        self.study, inputs = read_study(paths, gate)
+        found, inputs = read_files(paths, gate)
+        self.campaign = None if isinstance(found, Study) else found
+        self.study = found if isinstance(found, Study) else found.study
         self.inputs = [*inputs, *map(Path, also_reads)]
         if output is not None:
             self.check_target(output, _TABLES)
@@ -56,6 +59,12 @@ class Job:
             inputs = [split_sheet(each)[0] for each in self.inputs]
             if os.path.exists(target) and any(map(target.samefile, filter(os.path.exists, inputs))):
                 raise InputError("this is an input, which is never overwritten; give another name")
+
+    def check_new(self, path: str, *, overwrite: bool) -> None:
+        """For `--save`."""
+        self.check_target(path, [".toml"])
+        if os.path.lexists(path) and not overwrite:
+            raise InputError(f"{path}: the file exists; give another name, or add --overwrite")
 
     @contextmanager
     def running(self) -> Iterator[Study]:

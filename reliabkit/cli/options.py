@@ -55,6 +55,9 @@ Encoding = Annotated[
     str | None,
     Option(metavar="NAME", help="The results' code page, such as cp1251, if it is not Western."),
 ]
+Overwrite = Annotated[
+    bool, Option("--overwrite", help="Let --save replace a file that is not an input.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object, and nothing else.")]
 Output = Annotated[
     str | None,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -157,9 +156,7 @@ def update(
     save: Annotated[
         str | None, Option(metavar="FILE", help="Write the updated study to a new .toml file.")
     ] = None,
-    overwrite: Annotated[
-        bool, Option("--overwrite", help="Let --save replace a file that is not an input.")
-    ] = False,
+    overwrite: shared.Overwrite = False,
     encoding: shared.Encoding = None,
     seed: shared.Seed = 0,
     gate: shared.Gate = None,
@@ -170,9 +167,7 @@ def update(
     """The tests are done: did we pass, and what is left?"""
     job = Job([study], gate=gate, node_limit=node_limit, output=output, also_reads=[results])
     if save is not None:
-        job.check_target(save, [".toml"])
-        if os.path.lexists(save) and not overwrite:
-            raise InputError(f"{save}: the file exists; give another name, or add --overwrite")
+        job.check_new(save, overwrite=overwrite)
     rows = rk.read_results(results, study=job.study, encoding=encoding)
     with job.running() as loaded:
         outcome = rk.update(

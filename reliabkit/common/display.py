@@ -45,6 +45,11 @@ def format_percent(value: float) -> str:
     return f"{100 * value:.{decimals}f}".removesuffix(".0") + "%"
 
 
+def significant(value: float, digits: int) -> float:
+    """Rounded to so many significant digits."""
+    return float(f"{value:.{digits}g}")
+
+
 def format_number(value: float) -> str:
     """Five significant digits, with thousands written out."""
     return f"{value:,.0f}" if 1e4 <= abs(value) < 1e12 else f"{value:,.5g}"

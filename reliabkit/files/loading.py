@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from reliabkit.common import checks
 from reliabkit.common.display import listed
@@ -23,6 +23,9 @@ from reliabkit.model.quantities import with_quantities
 from reliabkit.model.structure import false_redundancies
 from reliabkit.model.study import Study
 
+if TYPE_CHECKING:
+    from reliabkit.campaigns.result import Campaign
+
 FORMAT = 1
 _SYSTEM_KEYS = ("structure", "network", "fault_tree")
 _FACTS = ("name", "time", "unit", "requirement", "assemblies", "record")
@@ -37,16 +40,22 @@ _OPENPSA_SUFFIXES = (".xml", ".opsa", ".mef")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls")
 
 
-def load(*paths: PathLike, gate: str | None = None) -> Study:
-    """The study in one study file (TOML), or in one or more Open-PSA files (`.xml`).
+def load(*paths: PathLike, gate: str | None = None) -> Any:
+    """The `Study` in one study file (TOML), or in one or more Open-PSA files (`.xml`).
 
-    `gate` names the top gate of a fault tree that has several.
+    `gate` names the top gate of a fault tree that has several. A campaign's file, as `save` writes
+    it, gives a `Campaign`.
     """
-    return read_study(paths, gate)[0]
+    return read_files(paths, gate)[0]
 
 
 def read_study(paths: Sequence[PathLike], top: str | None) -> tuple[Study, list[Path]]:
-    """The study, and every file that it was read from."""
+    """The study, which may be a campaign's, and every file that it was read from."""
+    found, files = read_files(paths, top)
+    return found if isinstance(found, Study) else found.study, files
+
+
+def read_files(paths: Sequence[PathLike], top: str | None) -> tuple["Study | Campaign", list[Path]]:
     files = [as_path(path) for path in paths]
     if not files:
         raise InputError("give a study file, or one or more Open-PSA files")
@@ -65,6 +74,13 @@ def read_study(paths: Sequence[PathLike], top: str | None) -> tuple[Study, list[
                 f'components = "{others[0].name}" (`reliabkit init` writes one)'
             )
         document = parse_document(decode(read_bytes(others[0])))
+        # Any one of these will do, so that a damaged campaign is not taken for a study.
+        if document.get("kind") == "campaign" or "checksum" in document or "rule" in document:
+            from reliabkit.files.campaigns import campaign_from
+
+            if top is not None:
+                raise InputError("a campaign holds its study whole, so no top gate can be chosen")
+            return campaign_from(document), files
         study, named = study_from(document, others[0].parent, top)
     return study, [*files, *named]
 

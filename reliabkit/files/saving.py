@@ -4,10 +4,10 @@ import os
 import re
 import warnings
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import tomli_w
 
@@ -28,22 +28,38 @@ from reliabkit.model.structure import Structure
 from reliabkit.model.study import Study
 from reliabkit.priors.supplied import Distribution
 
+if TYPE_CHECKING:
+    from reliabkit.campaigns.result import Campaign
 
-def save(study: Study, path: PathLike, *, overwrite: bool = False) -> Path:
+
+def save(study: "Study | Campaign", path: PathLike, *, overwrite: bool = False) -> Path:
     """Write a `.toml` study file that stands alone, and that `load` reads back as an equal study.
 
     A path that ends in `.xml` gets Open-PSA, and a warning of what that format cannot hold.
+    A campaign is written with its study and its rule, to be agreed and then left unchanged.
     A file that exists is replaced only with `overwrite=True`.
     """
     if not isinstance(study, Study):
-        raise InputError(f"expected a Study, not {checks.shown(study)}")
+        from reliabkit.files.campaigns import campaign_content
+
+        content = campaign_content(study)
+        return write_whole(_new_file(path, (".toml",), overwrite), content)
+    target = _new_file(path, (".toml", ".xml"), overwrite)
+    with located(target):
+        if target.suffix.lower() == ".xml":
+            content = _openpsa_file(study, target).encode()
+        else:
+            content = toml_content(study_document(study), study, lambda d: study_from(d, Path())[0])
+    return write_whole(target, content)
+
+
+def _new_file(path: PathLike, suffixes: Collection[str], overwrite: bool) -> Path:
     target = as_path(path)
     with located(target):
-        suffix = checks.choice("the ending", target.suffix.lower(), (".toml", ".xml"))
+        checks.choice("the ending", target.suffix.lower(), suffixes)
         if os.path.lexists(target) and not overwrite:
             raise InputError("the file exists; give another name, or pass overwrite=True")
-        content = _study_file(study) if suffix == ".toml" else _openpsa_file(study, target)
-    return write_whole(target, content)
+    return target
 
 
 def _openpsa_file(study: Study, target: Path) -> str:
@@ -55,7 +71,7 @@ def _openpsa_file(study: Study, target: Path) -> str:
     return text
 
 
-def _study_file(study: Study) -> bytes:
+def study_document(study: Study) -> dict[str, Any]:
     document = {
         "format": FORMAT,
         "name": study.name,
@@ -67,7 +83,14 @@ def _study_file(study: Study) -> bytes:
         "assemblies": {name: each.to_keys() for name, each in study.assemblies.items()} or None,
         "record": record_sections(study.record) or None,
     }
-    text = tomli_w.dumps({key: value for key, value in document.items() if value is not None})
+    return {key: value for key, value in document.items() if value is not None}
+
+
+def toml_content(
+    document: dict[str, Any], study: Study, read: Callable[[dict[str, Any]], Study]
+) -> bytes:
+    """The document's bytes, once `read` has been seen to find the same `study` in them."""
+    text = tomli_w.dumps(document)
     if composed(text) != text:
         # Reading would join a letter and its accent, unless they are escaped.
         text = re.sub(r"[^\x00-\x7f]", lambda found: f"\\U{ord(found[0]):08x}", text)
@@ -76,7 +99,7 @@ def _study_file(study: Study) -> bytes:
         if len(content) > MAX_FILE_BYTES:
             raise InputError(f"its file would pass the limit, {MAX_FILE_BYTES // 2**20} MiB")
         with warnings.catch_warnings(action="ignore"):
-            again = study_from(parse_document(decode(content)), Path())[0]
+            again = read(parse_document(decode(content)))
         if again != study or again.record != study.record:
             raise InputError("it would not read back the same")
     return content

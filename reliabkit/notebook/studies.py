@@ -32,7 +32,7 @@ def locate(path: str | os.PathLike[str]) -> Path:
 
 def load_study(study_file: str | os.PathLike[str], target: float | None = None) -> rk.Study:
     """The study, with `target` in place of its own. If it has none either, one is made up."""
-    study = rk.load(locate(study_file))
+    study: rk.Study = rk.load(locate(study_file))
     if study.requirement is not None:
         return study if target is None else study.changed({"reliability": target})
     if target is None:

@@ -190,7 +190,7 @@ def thin_margin(problem: Problem, outcome: Outcome) -> tuple[float, str] | None:
     # Many components need many tests, however wide the margin.
     many_each = outcome.allocation.tests.max() >= _LARGE_PLAN / 2
     thin = many_each and 1 - problem.target - nominal < _THIN_SHARE * width
-    return (nominal, to_improve(problem)) if thin else None
+    return (nominal, to_improve(problem.system)) if thin else None
 
 
 def _rough_pass(problem: Problem, outcome: Outcome) -> float:

@@ -1,0 +1,1 @@
+"""Campaigns: tests in stages, with the rule that stops them."""

@@ -1,0 +1,84 @@
+"""The commands that design a campaign, and apply it to the results."""
+
+from __future__ import annotations
+
+import math
+from typing import Annotated
+
+from typer import Argument, Option
+
+import reliabkit as rk
+from reliabkit.cli import options as shared
+from reliabkit.cli.job import Job
+from reliabkit.cli.output import tell
+from reliabkit.common.errors import InputError
+
+Stages = Annotated[
+    str, Option(metavar="K", help="The most stages: 1 is a fixed plan, and inf one test at a time.")
+]
+Calendar = Annotated[
+    str | None, Option(metavar="T", help=f"The most time for all stages. {shared.DURATION_HELP}")
+]
+Budget = Annotated[float | None, Option(metavar="N", help="The most that it may cost, at worst.")]
+
+
+def stages_from(text: str) -> float:
+    return math.inf if text.strip().lower() in ("inf", "∞") else shared.number("--stages", text)
+
+
+def campaign(
+    study: shared.StudyFile,
+    stages: Stages = "3",
+    calendar: Calendar = None,
+    budget: Budget = None,
+    seed: shared.Seed = 0,
+    save: Annotated[
+        str | None, Option(metavar="FILE", help="Write the campaign to a new .toml file.")
+    ] = None,
+    overwrite: shared.Overwrite = False,
+    gate: shared.Gate = None,
+    node_limit: shared.NodeLimit = None,
+    output: shared.Output = None,
+    as_json: shared.Json = False,
+) -> None:
+    """Design tests in stages that keep both risks, and stop early."""
+    most = stages_from(stages)
+    job = Job([study], gate=gate, node_limit=node_limit, output=output)
+    if save is not None:
+        job.check_new(save, overwrite=overwrite)
+    hours = job.duration("--calendar", calendar)
+    with job.running() as loaded:
+        designed = rk.campaign(loaded, stages=most, calendar=hours, budget=budget, rng=seed)
+    if save is not None:
+        tell(f"Wrote {rk.save(designed, save, overwrite=overwrite)}")
+    hint = "To agree on it, add --save campaign.toml; `reliabkit decide` then judges each stage."
+    more = [hint] if save is None and designed.stages else []
+    job.answer(designed, designed.to_dict() if as_json else None, *more)
+
+
+def decide(
+    campaign: Annotated[
+        str, Argument(metavar="CAMPAIGN", help="The file that `campaign --save` wrote.")
+    ],
+    results: Annotated[
+        str | None,
+        Argument(metavar="[RESULTS]", help="All results so far, in the order run: CSV or xlsx."),
+    ] = None,
+    encoding: shared.Encoding = None,
+    node_limit: shared.NodeLimit = None,
+    output: shared.Output = None,
+    as_json: shared.Json = False,
+) -> None:
+    """Apply a campaign to the results: accept, reject or continue?"""
+    also_reads = [] if results is None else [results]
+    job = Job([campaign], node_limit=node_limit, output=output, also_reads=also_reads)
+    if job.campaign is None:
+        raise InputError(
+            f"{campaign}: this is a study, not a campaign; design one with "
+            f"`reliabkit campaign {campaign} --save campaign.toml`"
+        )
+    rows = None if results is None else rk.read_results(results, study=job.study, encoding=encoding)
+    with job.running():
+        step = job.campaign.decide(rows)
+        fields = step.to_dict()
+    job.answer(step, fields if as_json else None)
