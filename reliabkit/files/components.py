@@ -14,9 +14,12 @@ from reliabkit.files.parts import Entry, read_parts
 from reliabkit.files.quoted import unquoted
 from reliabkit.files.tables.layout import Context
 from reliabkit.files.text import as_path, checked_encoding
+from reliabkit.model.component import KEYS
 from reliabkit.model.datasheet import DATASHEET_KEYS, from_datasheet
 from reliabkit.model.quantities import NUMBER_SIGN
 from reliabkit.model.structure import Structure
+
+_KEYS = dict.fromkeys((*KEYS, *DATASHEET_KEYS, "quantity", "laws"))
 
 
 def read_components(
@@ -70,6 +73,8 @@ def written(title: str, section: Mapping[str, Any], unit: str) -> dict[str, Entr
     entries = {}
     for name, keys in section.items():
         try:
+            if title == "components" and isinstance(keys, Mapping):
+                checks.known_keys(keys, _KEYS)
             entries[name] = Entry(f"{title}.{name}", unquoted(keys, PARTS.columns, unit))
         except InputError as error:
             raise InputError(f"{title}.{name}: {error}") from None

@@ -51,12 +51,15 @@ def weighed(study: Study, readings: Iterable[Reading]) -> dict[str, tuple[Articl
     articles: dict[str, Articles] = {}
     each: dict[tuple[str, Any, bool], Seen] = {}
     for name, hours, failed, count, _, place in readings:
-        if (name, hours, failed) not in each:
+        if name not in tests:
             with in_file(place):
-                if name not in tests:
-                    tests[name], articles[name] = experiment_named(study, name), Counter()
-                with located(name):
-                    each[name, hours, failed] = tests[name].weigh(hours, failed)
+                tests[name], articles[name] = experiment_named(study, name), Counter()
+        if (name, hours, failed) not in each:
+            try:
+                each[name, hours, failed] = tests[name].weigh(hours, failed)
+            except InputError:
+                with in_file(place), located(name):
+                    raise
         articles[name][hours, failed] += count
     return {
         name: (own, total_seen((each[name, *key], count) for key, count in own.items()))

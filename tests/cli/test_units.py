@@ -28,6 +28,8 @@ COMMANDS = [
     "assess s.toml",
     "importance s.toml --since 5000 --time 8000",
     "importance s.toml --since 9000 --time 8000",
+    "assess s.toml --bound classical",
+    "update s.toml r.csv --bound classical",
     "cutsets s.toml",
     "plan s.toml --bound moments",
     "plan s.toml --bound moments --method bier --history --calendar 30000 --validate --draws 2000",
