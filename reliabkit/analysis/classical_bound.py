@@ -94,8 +94,8 @@ def _notes(system: System, data: DataAlone) -> list[str]:
         for i in trials.tried
     ]
     by_name = {
-        "Counted as failed, for want of data: {}. Give test results, or past failures with their time or "
-        "demands; or declare the value known.": data.untested,
+        "Counted as failed, for want of data: {}. Give test results, or failures with their time "
+        "or demands; or declare the value known.": data.untested,
         "Counted as failed, because the classical bound cannot use data under their fault-tree "
         "laws, such as repair: {}.": data.unusable,
         "The classical bound cannot use trials of assemblies, and leaves out: {}.": left_out,

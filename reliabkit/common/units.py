@@ -91,6 +91,11 @@ def in_words(unit: str) -> str:
     return "hours" if unit == HOURS else unit
 
 
+def per(unit: str) -> str:
+    """The unit of a rate: "/h", "/cycle"."""
+    return "/" + (unit.removesuffix("s") if unit.isalpha() and len(unit) > 3 else unit)
+
+
 def other_unit(life: str | None, unit: str) -> str:
     """Why a life in `life` is of no use to a study in `unit`, and the remedies."""
     if life == "months":

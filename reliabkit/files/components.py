@@ -9,8 +9,7 @@ from reliabkit.common import checks
 from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.notes import Notes
-from reliabkit.files.part_columns import PARTS
-from reliabkit.files.parts import Entry, read_parts
+from reliabkit.files.parts import PARTS, Entry, read_parts
 from reliabkit.files.quoted import unquoted
 from reliabkit.files.tables.layout import Context
 from reliabkit.files.text import as_path, checked_encoding

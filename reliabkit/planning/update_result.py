@@ -17,7 +17,7 @@ from reliabkit.common.display import (
     frame,
     listed,
 )
-from reliabkit.common.units import HOURS
+from reliabkit.common.units import HOURS, per
 from reliabkit.model.component import on_demand
 from reliabkit.model.knowledge import span
 from reliabkit.model.study import Study
@@ -126,8 +126,8 @@ class Update(Result):
             )
             for name, row in self._rates.items()
         ]
-        per = "" if self.study.unit == HOURS else f" (/{self.study.unit})"
-        header = ("component", f"rate before{per}", f"rate after{per}", "deviation")
+        unit = "" if self.study.unit == HOURS else f" ({per(self.study.unit)})"
+        header = ("component", f"rate before{unit}", f"rate after{unit}", "deviation")
         rates = Table(header, rows[:_MOST_ROWS])
         return [*self.assessment._tables(), rates, *(self.plan._tables() if self.plan else ())]
 

@@ -2,6 +2,7 @@
 
 from reliabkit.common.display import format_number as number
 from reliabkit.common.display import listed
+from reliabkit.common.units import per
 from reliabkit.model.component import (
     Component,
     is_unknown,
@@ -42,14 +43,14 @@ def _stated(component: Component, unit: str) -> str:
     if c.beta is not None:
         return f"Gamma prior, {worth}, β = {number(c.beta)} {unit}"
     if c.rate_min is not None:
-        return f"a rate between {c.rate_min:.4g} and {c.rate_max:.4g} /{unit}, uniform"
+        return f"a rate between {c.rate_min:.4g} and {c.rate_max:.4g} {per(unit)}, uniform"
     if c.rate is None and c.mtbf is None:
         return "Jeffreys' prior"
-    value = f"rate {c.rate:.4g} /{unit}" if c.mtbf is None else f"MTBF {number(c.mtbf)} {unit}"
+    value = f"rate {c.rate:.4g} {per(unit)}" if c.mtbf is None else f"MTBF {number(c.mtbf)} {unit}"
     if c.error_factor is not None:
         return f"{value}, lognormal, error factor {number(c.error_factor)}"
     if c.sd is not None:
-        return f"{value}, normal, deviation {c.sd:.4g} /{unit}"
+        return f"{value}, normal, deviation {c.sd:.4g} {per(unit)}"
     return f"{value}, Gamma prior, {worth}" if worth else f"{value}, known exactly"
 
 
@@ -58,7 +59,7 @@ def testing(component: Component, unit: str) -> str:
         return "not tested"
     parts = [f"costs {number(component.test_cost)}"]
     if component.hour_cost:
-        parts[0] += f" and {number(component.hour_cost)} /{unit}"
+        parts[0] += f" and {number(component.hour_cost)} {per(unit)}"
     if component.test_hours is not None:
         parts.append(f"stops at {number(component.test_hours)} {unit}")
     if component.acceleration != 1:

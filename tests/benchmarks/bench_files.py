@@ -18,14 +18,14 @@ MEASURE = """
 import json, re, resource, sys, time
 resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))
 import reliabkit as rk
-import reliabkit.files.loading, reliabkit.files.tables.workbook
+import pandas, reliabkit.files.loading, reliabkit.files.results, reliabkit.files.tables.workbook
 
 def peak():
     return int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1024
 
 before, start, refused = peak(), time.process_time(), False
 try:
-    rk.load(sys.argv[1])
+    (rk.load if sys.argv[1].endswith(".toml") else rk.read_results)(sys.argv[1])
 except rk.InputError:
     refused = True
 print(json.dumps([time.process_time() - start, peak() - before, refused]))
@@ -41,7 +41,15 @@ def measured(path, *, refused):
     return seconds, megabytes
 
 
+def results_file(folder, size):
+    rows = (f"c{i % 9},{100 + 0.37 * i:.2f},{'no' if i % 7 else 'yes'}" for i in range(size))
+    (folder / "results.csv").write_text("\n".join(["component,hours,failed", *rows]))
+    return folder / "results.csv"
+
+
 def study_file(folder, kind, size):
+    if kind == "results":
+        return results_file(folder, size)
     rows = [(f"c{i}", (1 + i) * 1e-12, 2) for i in range(size)]
     structure = f"series({', '.join(row[0] for row in rows)})"
     if kind == "nested":
@@ -65,8 +73,9 @@ def study_file(folder, kind, size):
 def main():
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        print("Loading a study at the limit, against one a tenth of its size")
-        for kind, size in {"toml": 10**5, "csv": 10**5, "xlsx": 10**5, "nested": 10**4}.items():
+        print("Loading a large study or table of results, against one a tenth of its size")
+        sizes = dict.fromkeys(("toml", "csv", "xlsx", "results"), 10**5) | {"nested": 10**4}
+        for kind, size in sizes.items():
             small, large = (
                 measured(study_file(folder, kind, n), refused=False) for n in (size // 10, size)
             )

@@ -6,7 +6,7 @@ import pytest
 
 import reliabkit as rk
 from reliabkit.files import loading
-from reliabkit.files.part_columns import PARTS
+from reliabkit.files.parts import PARTS
 from reliabkit.model.component import KEYS
 from reliabkit.model.datasheet import DATASHEET_KEYS
 from reliabkit.model.requirement import REQUIREMENT_KEYS

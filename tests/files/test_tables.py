@@ -7,8 +7,7 @@ import warnings
 import pytest
 
 import reliabkit as rk
-from reliabkit.files.part_columns import PARTS
-from reliabkit.files.parts import read_parts
+from reliabkit.files.parts import PARTS, read_parts
 from reliabkit.files.tables.headers import recognised
 
 NAMES = ["001", "NA", "pompe à eau", "1e5", "a, b; c", 'the "big" one', "TRUE", "#3"]

@@ -88,8 +88,8 @@ def _in_text(text: str, grid: Grid, heading: Heading, base: str) -> Iterator[tup
             # "Press fit" and "€/year" are no rates.
             if not declared and (unit[0] == "/" or (unit[0] == "F" and "FIT" not in text)):
                 continue
-            sure = declared or (introduced and unit in ("FIT", "FITs", "fpmh"))
-            sure = sure and not labels and life_in(unit, kind, base)
+            stated = declared or (introduced and unit in ("FIT", "FITs", "fpmh"))
+            sure = stated and not labels and life_in(unit, kind, base)
             yield unit, Strength.DECLARED if sure else Strength.HINTED
         elif _AFTER_PER.search(before) or others & set(WORD.findall(before)[-2:]):
             continue

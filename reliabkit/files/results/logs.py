@@ -9,7 +9,7 @@ from reliabkit.common import checks
 from reliabkit.common.display import format_number, listed
 from reliabkit.common.errors import InputError
 from reliabkit.common.units import folded
-from reliabkit.files.outcomes import is_outcome, tells_of_a_failure
+from reliabkit.files.results.outcomes import is_outcome, tells_of_a_failure
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.sheet import cell_name
 from reliabkit.files.tables.units import Kind, life_in

@@ -7,6 +7,11 @@ from reliabkit.files.tables.units import Kind
 # Lives by which this share has failed, beside the B10 life that is a key of its own.
 B_LIVES = {"b1_life": 0.01, "b5_life": 0.05, "b50_life": 0.5}
 
+USING_A_SHAPE = (
+    "a part that wears out has no constant rate. Name the column 'Weibull shape', and give those "
+    "parts an MTTF, a B10 life or a scale"
+)
+
 _RATE = combined(",unit,predicted,part", "λ,lambda,failure rate,FR,hazard rate")
 _SHAPE = combined("Weibull", "β,beta,slope,shape β,shape parameter,k")
 _COLUMNS = {
@@ -99,10 +104,7 @@ PARTS = Layout(
         r"(mtbf|mttf|reliability|availability|failure rate|λ)\b.*"
     ),
     weighty={
-        r"shape|slope|weibull|\bforme\b": (
-            "a part that wears out has no constant rate. Name the column 'Weibull shape', and "
-            "give those parts an MTTF, a B10 life or a scale"
-        ),
+        r"shape|slope|weibull|\bforme\b": USING_A_SHAPE,
         r"\b[bl]\d+d?\b|\blife|duree de vie": (
             "a life counts only as b10, mtbf or scale, in a row that gives no other knowledge"
         ),

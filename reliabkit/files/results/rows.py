@@ -6,7 +6,7 @@ from typing import Any
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.units import HOURS
-from reliabkit.files.outcomes import Doubt, meanings
+from reliabkit.files.results.outcomes import Doubt, meanings
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.reader import Table
 from reliabkit.files.tables.sheet import Formatted, cell_name

@@ -10,7 +10,7 @@ from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.units import HOURS, folded
 from reliabkit.files.document import parse_document
-from reliabkit.files.part_columns import B_LIVES, PARTS
+from reliabkit.files.parts.columns import B_LIVES, PARTS, USING_A_SHAPE
 from reliabkit.files.quoted import number_in
 from reliabkit.files.tables.asides import skip_asides
 from reliabkit.files.tables.grid import Grid
@@ -127,7 +127,7 @@ def _settle_shape(grid: Grid) -> None:
     if (shape := grid.headings.get("weibull_shape")) and shape.weak:
         rated = _filled(grid, *(key for key in LEVEL_KEYS if key != "scale"))
         idle = [has or not aged for has, aged in zip(rated, ageing, strict=True)]
-        _ignore(grid, "weibull_shape", idle, PARTS.weighty[next(iter(PARTS.weighty))])
+        _ignore(grid, "weibull_shape", idle, USING_A_SHAPE)
 
 
 def _settle_lives(grid: Grid) -> None:

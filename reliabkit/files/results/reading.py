@@ -10,10 +10,10 @@ from reliabkit.common import checks
 from reliabkit.common.display import counted, listed
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.units import HOURS, folded, ratio
-from reliabkit.files import logs
-from reliabkit.files.outcomes import is_not_begun, is_outcome
-from reliabkit.files.result_columns import RESULTS
-from reliabkit.files.result_rows import outcomes_of, take_survival_marks
+from reliabkit.files.results import logs
+from reliabkit.files.results.columns import RESULTS
+from reliabkit.files.results.outcomes import is_not_begun, is_outcome
+from reliabkit.files.results.rows import outcomes_of, take_survival_marks
 from reliabkit.files.tables.asides import skip_asides
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.headers import recognised
