@@ -21,6 +21,7 @@ from reliabkit.common.notes import Notes
 from reliabkit.model.component import offers
 from reliabkit.model.knowledge import span
 from reliabkit.model.readings import Reading, Results, readings_of
+from reliabkit.model.record import take
 from reliabkit.model.study import Study
 from reliabkit.posterior.evidence import Evidence
 
@@ -40,10 +41,15 @@ class _Row(NamedTuple):
 def decide(study: Study, referee: Referee, results: Results | None, reason: str) -> Step:
     """`reason` explains a campaign that holds no test."""
     notes = Notes()
-    rows = _rows(study, readings_of(() if results is None else results, study, notes))
+    readings = readings_of(() if results is None else results, study, notes)
+    intake = take(study.record, readings, "results", notes)
+    # News of an article from before the campaign counts, but fills no place in a stage.
+    earlier = [_Row("", 0, intake.followed)] if intake.followed else []
+    rows = [*earlier, *_rows(study, intake.fresh)]
     replay = _Replay(referee, rows)
     left = replay.run()
-    if departures := [*replay.departures, *_off_duration(referee, rows, study.unit)]:
+    outside = ["articles from before the campaign have later readings"] if earlier else []
+    if departures := [*outside, *replay.departures, *_off_duration(referee, rows, study.unit)]:
         notes.caution(f"The results depart from the protocol: {'; '.join(departures)}. {_CAUTION}")
     if not referee.rule.first:
         notes.lines.append(f"The campaign holds no test. {reason}")

@@ -23,50 +23,53 @@ _FEWEST_FOLLOWED = 3
 
 
 class Intake(NamedTuple):
-    """`changes` are to be counted. One with a count of -1 takes back an earlier reading."""
+    """What a sheet adds: `fresh` articles, and `followed` ones that the record holds already.
 
-    changes: list[Reading]
+    Each of those comes twice: as it is now, and as it was, with a count of -1.
+    """
+
+    fresh: list[Reading]
+    followed: list[Reading]
     record: Record
+
+    @property
+    def changes(self) -> list[Reading]:
+        return [*self.fresh, *self.followed]
 
 
 def take(record: Record, readings: Sequence[Reading], source: str, notes: Notes) -> Intake:
     """What these readings, one an article, add to the record."""
     held = {article_of(each): each for each in record if each.serial}
-    fresh, added, replaced, stale, disputed = [], [], [], 0, []
+    fresh, later, replaced, disputed = [], [], [], []
     for new in readings:
         old = held.get(article_of(new)) if new.serial else None
         if old is None:
             fresh.append(new)
-            added.append(new)
             continue
         before, now = old.hours or 0, new.hours or 0
         if (new.failed and now < before) or (not old.failed and (new.failed or now > before)):
-            added.append(new)
+            later.append(new)
             replaced.append(old)
-        else:
-            stale += 1
         if (new.failed and now < before) or (old.failed and now > before):
             disputed.append(label(new))
-    _tell(len(replaced), stale, disputed, notes, any_new=bool(added))
+    _tell(len(readings) - len(fresh), len(later), disputed, notes, any_new=bool(fresh or later))
     _check_repeats(record, fresh, notes)
     places = {each.place for each in record}
     names = (source if number == 1 else f"{source} ({number})" for number in count(1))
     place, gone = next(name for name in names if name not in places), set(replaced)
     kept = [each for each in record if each not in gone]
-    # Without their serials, or the two readings of an article would be merged again.
-    changes = [each._replace(serial=None) if each.serial else each for each in added]
-    changes += [each._replace(serial=None, count=-1) for each in replaced]
-    return Intake(changes, (*kept, *_grouped(added, place)))
+    followed = [*later, *(each._replace(count=-1) for each in replaced)]
+    return Intake(fresh, followed, (*kept, *_grouped([*later, *fresh], place)))
 
 
-def _tell(followed: int, stale: int, disputed: list[str], notes: Notes, *, any_new: bool) -> None:
-    if not any_new:
+def _tell(held: int, followed: int, disputed: list[str], notes: Notes, *, any_new: bool) -> None:
+    if held and not any_new:
         notes.caution(
             "The study holds these results already, by their serials: they were not counted again"
         )
-    elif stale or followed:
+    elif held:
         notes.add(
-            f"The study held {stale + followed:,} of these articles already, by their serials. "
+            f"The study held {held:,} of these articles already, by their serials. "
             f"Only what is new was counted: {counted(followed, 'later reading')}"
         )
     if disputed:

@@ -121,3 +121,16 @@ def test_a_tie_between_twins_is_not_broken_by_rounding(quick):
     assert campaign.tests == {"a": 1}
     for error in (-1e-12, 0, 1e-12):
         assert campaign.decide([("a", 1e5, True), ("b", 1e5 * (1 + error), True)]).tests == {"a": 1}
+
+
+def test_articles_that_the_study_holds_are_not_counted_again(thesis, quick):
+    old = [{"component": "c2", "serial": "x", "hours": 1e5, "failed": False}]
+    campaign = quick(thesis.updated(old), stages=1)
+    new = [(name, 1e5, True) for name, count in campaign.tests.items() for _ in range(count)]
+    alone, cumulative = campaign.decide(new), campaign.decide([*old, *new])
+    assert (cumulative.margin, cumulative.study) == (alone.margin, alone.study)
+    failed = [old[0] | {"failed": True}]
+    with pytest.warns(UserWarning, match="from before the campaign"):
+        step = campaign.decide([*new, *failed])
+    assert step.margin < alone.margin
+    assert step.study == thesis.updated([*new, *failed])

@@ -2,8 +2,11 @@
 
 import re
 from pathlib import Path
+from unittest import mock
 
 import pytest
+
+from reliabkit.campaigns import planner
 
 STUDY = """
 unit = "km"
@@ -96,3 +99,11 @@ def test_assemblies_take_durations_and_results(run):
         "[assemblies.drive]\ndemands = 12\nfailures = 1\ntest_hours = 1008.0"
         in Path("after.toml").read_text()
     )
+
+
+def test_nor_does_a_campaign(run, files):
+    with mock.patch.object(planner, "_MOST_DRAWS", 6000):
+        designed = run("campaign s.toml --stages 2 --calendar 60000 --save c.toml")
+    for done in (designed, run("decide c.toml"), run("decide c.toml r.csv")):
+        assert " km" in done.out
+        assert not HOURS.search(done.out + done.err), done.out

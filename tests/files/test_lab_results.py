@@ -272,3 +272,11 @@ def test_a_status_column_with_counts_equals_the_clean_table(lab, table):
     untidy = study.updated(rk.read_results(table((lab / "status-column.csv").read_text())))
     clean = study.updated(rk.read_results(lab / "status-column-clean.csv"))
     assert rk.assess(untidy).lower == pytest.approx(rk.assess(clean).lower, rel=1e-9)
+
+
+def test_a_sheet_applied_twice_is_not_passed_in_silence(lab, tmp_path):
+    results = rk.read_results(lab / "first-half.csv")
+    first = rk.update(rk.load(lab / "actuator.toml"), results)
+    assert (first.verdict, round(first.assessment.lower, 4)) == ("not-met", 0.9468)
+    with pytest.warns(UserWarning, match="holds these results already, from first-half.csv"):
+        rk.load(rk.save(first.study, tmp_path / "a.toml")).updated(results)

@@ -125,7 +125,8 @@ def _check_hidden_serials(grid: Grid, position: int, columns: Columns, failed: l
         if hours is None:
             continue
         times = groups.setdefault(article := (name, shown_text(cell)), [])
-        if not article[1] or hours in times[-50:] or (article in over and hours > times[-1]):
+        outlived = article in over and (ended or hours > times[-1])
+        if not article[1] or hours in times[-50:] or outlived:
             return
         times.append(hours)
         if ended:
