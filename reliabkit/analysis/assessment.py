@@ -19,9 +19,9 @@ from reliabkit.common.rounding import alike
 from reliabkit.model.requirement import Requirement
 from reliabkit.model.study import Study
 from reliabkit.posterior.sampling import standard_error
-from reliabkit.posterior.system import system_of
+from reliabkit.posterior.system import System, system_of
 from reliabkit.posterior.tempering import BLOCKS
-from reliabkit.rules.bounds import CLASSICAL, reaches
+from reliabkit.rules.bounds import BOUNDS, CLASSICAL, reaches
 from reliabkit.rules.standing import Standing, falls_short, sample_moments, stated_confidence
 from reliabkit.rules.wording import cautions
 
@@ -137,9 +137,16 @@ def assess(
       components that hold it down.
 
     `rng` seeds only the draws that check the bound, so no verdict depends on it.
+
+    If the exact decision diagram passes the node limit, the result has a `bracket` of guaranteed
+    bounds, and its other figures come from the end that claims less.
     """
     system = system_of(study, time)
     confidence = (study.requirement or Requirement).confidence
+    if bound in (*BOUNDS, CLASSICAL) and system.too_large:
+        from reliabkit.analysis.bracketed import assess_bracketed
+
+        return assess_bracketed(system, bound, confidence, seed_from(rng))
     if bound == CLASSICAL:
         from reliabkit.analysis.classical_bound import without_priors
 
@@ -147,9 +154,15 @@ def assess(
     return assessed(Standing(system, bound, confidence), seed_from(rng))
 
 
+def target_of(system: System) -> float | None:
+    """The requirement's reliability, if that is for the system's time."""
+    need = system.study.requirement
+    return need.reliability if need and alike(need.time or system.time, system.time) else None
+
+
 def assessed(standing: Standing, seed: int) -> Assessment:
     system, study = standing.system, standing.system.study
-    worst, best, need = standing.worst(), standing.best(), study.requirement
+    worst, best = standing.worst(), standing.best()
     achieved = standing.achieved(worst, seed)
     notes = cautions(standing, achieved)
     unreliability, nominal = system.diagram.probability(*system.posterior.nominal[:2])
@@ -175,7 +188,7 @@ def assessed(standing: Standing, seed: int) -> Assessment:
         bound=standing.bound,
         confidence=standing.confidence,
         time=system.time,
-        target=need.reliability if need and alike(need.time or system.time, system.time) else None,
+        target=target_of(system),
         notes=(*study.notes, *notes),
         _complements=(float(moments.failed[0]), worst, best),
         _unit=study.unit,

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass, field
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import TYPE_CHECKING, Any
 
 from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, format_percent, frame, over_time
-from reliabkit.common.errors import ApproximationWarning
+from reliabkit.common.errors import ApproximationWarning, InputError
 from reliabkit.engine.bracketing.enclosure import Enclosure
 from reliabkit.engine.bracketing.tightening import enclose
 from reliabkit.engine.limit import HOW_TO_RAISE
@@ -39,8 +39,7 @@ class Bracket(Result):
 
     @property
     def summary(self) -> str:
-        over = over_time(self.time, self._unit)
-        span = between(self.lower, self.upper)
+        over, span = over_time(self.time, self._unit), between(self.lower, self.upper)
         return f"Unreliability{over} at the mean values is {span}: these bounds are guaranteed."
 
     def to_dict(self) -> dict[str, Any]:
@@ -77,6 +76,11 @@ def bracket(study: Study, *, tolerance: float = 0.01, time: float | None = None)
 
 
 def bracket_of(system: System, tolerance: float) -> Bracket:
+    if system.tied and system.too_large:
+        raise InputError(
+            "weighing the past trials of assemblies needs the exact decision diagram, which passes "
+            f"the node limit. Leave those trials out, or {HOW_TO_RAISE}"
+        )
     q, p = system.posterior.nominal[:2]
     enclosure, short = enclose(failure_graph(system.study.structure, system.units), q, p, tolerance)
     bounds = enclosure.bounds(q, p)
@@ -86,13 +90,19 @@ def bracket_of(system: System, tolerance: float) -> Bracket:
         tolerance=tolerance,
         within_tolerance=not short,
         time=system.time,
-        _enclosure=enclosure,
         _unit=system.study.unit,
+        _enclosure=enclosure,
     )
 
 
 def between(lower: float, upper: float) -> str:
     """Rounded outwards, so that what is printed is as sure as what was computed."""
-    low = Context(prec=5, rounding=ROUND_FLOOR).create_decimal_from_float(lower)
-    high = Context(prec=5, rounding=ROUND_CEILING).create_decimal_from_float(upper)
-    return f"between {float(low):.5g} and {float(high):.5g}"
+    return f"between {float(rounded_down(lower)):.5g} and {float(rounded_up(upper)):.5g}"
+
+
+def rounded_down(value: float) -> Decimal:
+    return Context(prec=5, rounding=ROUND_FLOOR).create_decimal_from_float(value)
+
+
+def rounded_up(value: float) -> Decimal:
+    return Context(prec=5, rounding=ROUND_CEILING).create_decimal_from_float(value)

@@ -1,9 +1,11 @@
 """A study's two halves, made ready for computing."""
 
+from contextlib import suppress
 from functools import lru_cache
 
 from reliabkit.common.memory import uncollected
 from reliabkit.engine.diagram import Diagram, compile_graph
+from reliabkit.engine.limit import TooLargeError, chosen_limit, past_limit
 from reliabkit.model.component import laws_of, prior_of
 from reliabkit.model.logic import failure_graph
 from reliabkit.model.structure import Structure
@@ -13,10 +15,19 @@ from reliabkit.posterior.factors import Posterior
 _BATCH_FLOATS = 2**19
 
 
-@lru_cache(maxsize=4)
 def diagram_of(structure: Structure, units: tuple[str, ...]) -> Diagram:
-    with uncollected():
-        return compile_graph(failure_graph(structure, units))
+    found = _within_limit(structure, units, limit := chosen_limit(None))
+    if found is None:
+        raise past_limit(limit)
+    return found
+
+
+@lru_cache(maxsize=4)
+def _within_limit(structure: Structure, units: tuple[str, ...], limit: int) -> Diagram | None:
+    """A failure is remembered too, for it takes longer than any success."""
+    with uncollected(), suppress(TooLargeError):
+        return compile_graph(failure_graph(structure, units), node_limit=limit)
+    return None
 
 
 def posterior_of(study: Study, time: float) -> Posterior:

@@ -114,8 +114,12 @@ class Sampler:
         function: Callable[[Floats], Done],
         evidence: Evidence = NO_EVIDENCE,
         first: int | None = None,
+        nodes: int | None = None,
     ) -> Iterator[Done]:
-        """`function` of each batch of rates, from the posterior after one case of evidence."""
+        """`function` of each batch of rates, from the posterior after one case of evidence.
+
+        `nodes` is the size of the diagram that it reads, if that is not the system's own.
+        """
         batches, rates_of = self._batches(evidence)
         if first is not None:
             batches = islice(batches, max(first // self._size, 1))
@@ -123,7 +127,7 @@ class Sampler:
         def run(batch: Any) -> tuple[int, Done]:
             return batch.shape[1], function(rates_of(batch))
 
-        if (self._rows + self.system.diagram.size) * self.draws <= _WORTH_THREADS:
+        if (self._rows + (nodes or self.system.diagram.size)) * self.draws <= _WORTH_THREADS:
             yield from (result for _, result in map(run, batches))
             return
         with progress("Simulating", first or self.draws, "draws") as bar:

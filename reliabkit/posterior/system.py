@@ -11,6 +11,7 @@ from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError
 from reliabkit.engine.diagram import Diagram
+from reliabkit.engine.limit import TooLargeError
 from reliabkit.model.common_cause import expanded
 from reliabkit.model.component import laws_of
 from reliabkit.model.study import Study, timed_part
@@ -61,6 +62,15 @@ class System:
     @cached_property
     def diagram(self) -> Diagram:
         return diagram_of(self.study.structure, self.units)
+
+    @property
+    def too_large(self) -> bool:
+        """Whether the diagram passes the node limit."""
+        try:
+            _ = self.diagram
+        except TooLargeError:
+            return True
+        return False
 
     def joint_rates(self, seed: int, evidence: Evidence = NO_EVIDENCE) -> Floats:
         """Draws of each uncertain component's rate, after the assemblies' trials."""

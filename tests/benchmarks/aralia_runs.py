@@ -91,16 +91,16 @@ def solve(path):
 
 
 def forget_diagrams():
-    from reliabkit.analysis import system
+    from reliabkit.posterior import compiled
 
-    system._diagram.cache_clear()
+    compiled._within_limit.cache_clear()
 
 
 def details(path):
     """Sizes, from the diagram that `solve` has just left in the cache."""
     import reliabkit as rk
-    from reliabkit.analysis.system import system_of
     from reliabkit.engine.sets.cutsets import minimal_sets
+    from reliabkit.posterior.system import system_of
 
     diagram = system_of(rk.load(path)).diagram
     pairs = diagram.pairs()

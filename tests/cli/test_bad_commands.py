@@ -88,7 +88,7 @@ def test_a_command_that_needs_a_requirement_says_so(run):
 
 def test_the_node_limit_holds_for_one_command_only(run):
     Path("s.toml").write_text(Path("bridge.toml").read_text().replace("upper", "top"))
-    assert_refused(run("assess s.toml --node-limit 3"), "s.toml: .*node")
+    assert_refused(run("importance s.toml --node-limit 3"), "s.toml: .*node")
     assert run("assess s.toml --bound delta").code == 0
 
 
