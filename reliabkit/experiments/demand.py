@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.common.errors import InputError
+from reliabkit.common.lazy import special
 from reliabkit.experiments.base import MOST_ONE_BY_ONE, Anticipated, Experiment
 from reliabkit.priors.base import Parameters, Seen
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
-from scipy import special
 
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.common.errors import InputError
+from reliabkit.common.lazy import special
 from reliabkit.experiments import lives
 from reliabkit.experiments.base import Anticipated, Experiment
 from reliabkit.experiments.lives import Weibull

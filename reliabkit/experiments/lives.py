@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
 
 from reliabkit.common.arrays import Floats, Ints
+from reliabkit.common.lazy import special
 from reliabkit.experiments.base import MOST_ONE_BY_ONE
 from reliabkit.priors.conjugate import Gamma
 from reliabkit.priors.interpolation import quantile_tables, quantiles

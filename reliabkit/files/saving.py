@@ -63,7 +63,8 @@ def _new_file(path: PathLike, suffixes: Collection[str], overwrite: bool) -> Pat
 
 
 def _openpsa_file(study: Study, target: Path) -> str:
-    from reliabkit.files.openpsa import losses, openpsa_text
+    from reliabkit.files.openpsa.export.losses import losses
+    from reliabkit.files.openpsa.export.tree import openpsa_text
 
     text = openpsa_text(study)
     if lost := losses(study):

@@ -7,9 +7,9 @@ from collections.abc import Callable, Container
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
 
 from reliabkit.common.arrays import Floats
+from reliabkit.common.lazy import special
 
 # A lower end, and then two numbers for each bin.
 _HISTOGRAM_COUNTS = range(3, 2**31, 2)

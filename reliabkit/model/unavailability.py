@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from reliabkit.common.arrays import Floats
+from reliabkit.common.lazy import special
 from reliabkit.common.rounding import ROUNDING, excess
 from reliabkit.priors.laws import Law, Wear, survival
 

@@ -10,11 +10,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats, Ints, Seed
 from reliabkit.common.errors import InputError
+from reliabkit.common.lazy import special
 from reliabkit.common.progress import progress
 from reliabkit.common.randomness import seed_from
 from reliabkit.common.workers import in_threads

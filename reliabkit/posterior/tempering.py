@@ -10,9 +10,9 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from scipy import special
 
 from reliabkit.common.arrays import Floats, Ints
+from reliabkit.common.lazy import special
 from reliabkit.common.progress import progress
 
 BLOCKS = 16

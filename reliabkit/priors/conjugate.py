@@ -8,9 +8,9 @@ from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
-from scipy import special
 
 from reliabkit.common.arrays import Floats, Ints
+from reliabkit.common.lazy import special
 from reliabkit.priors.base import Moments, Prior, Seen
 from reliabkit.priors.expectations import Quadrature
 from reliabkit.priors.interpolation import SCORES

@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from reliabkit.common.arrays import Floats
+from reliabkit.common.lazy import special
 from reliabkit.priors.base import Moments, Prior, Seen
 from reliabkit.priors.expectations import Quadrature
 from reliabkit.priors.laws import Law

@@ -8,9 +8,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from reliabkit.common.arrays import Floats
+from reliabkit.common.lazy import special
 from reliabkit.engine.jit import kernel
 
 # The span ends where the log density is this far below its peak.

@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
-from scipy import special
 
 from reliabkit.common.arrays import Floats
+from reliabkit.common.lazy import special
 from reliabkit.priors.base import NOTHING_SEEN, Moments, Parameters, Prior, Seen
 from reliabkit.priors.expectations import Quadrature, few_nodes, weighted_moments
 from reliabkit.priors.interpolation import SCORES

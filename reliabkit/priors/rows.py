@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError
+from reliabkit.common.lazy import special
 from reliabkit.priors.base import Prior
 from reliabkit.priors.expectations import Quadrature
 

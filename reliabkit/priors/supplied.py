@@ -9,11 +9,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError
+from reliabkit.common.lazy import special
 from reliabkit.priors.base import Prior
 from reliabkit.priors.expectations import Quadrature, hazard
 

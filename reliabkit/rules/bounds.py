@@ -5,9 +5,9 @@ is 1 − the lower bound on R.
 """
 
 import numpy as np
-from scipy import special
 
 from reliabkit.common.arrays import Bools, Floats
+from reliabkit.common.lazy import special
 from reliabkit.priors.base import Moments
 
 BOUNDS = ("posterior", "moments", "delta", "thesis")
@@ -79,6 +79,8 @@ def _beta_shapes(moments: Moments) -> tuple[Floats, Floats]:
 
 
 def _beta_quantile(moments: Moments, level: float) -> Floats:
+    if not np.any(moments.variance):
+        return _normal(moments, 0)
     a, b = _beta_shapes(moments)
     quantile = np.array(_normal(moments, float(special.ndtri(level))))
     plain = (a < _HUGE_SHAPE) & (b < _HUGE_SHAPE)

@@ -7,9 +7,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from reliabkit.common.arrays import Floats
+from reliabkit.common.lazy import special
 from reliabkit.model.component import prior_of
 from reliabkit.model.evidence import experiment_named, weighed
 from reliabkit.model.readings import Reading

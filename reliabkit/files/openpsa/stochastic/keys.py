@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from reliabkit.common.errors import InputError
+from reliabkit.common.lazy import special
 from reliabkit.files.openpsa.stochastic.signed import is_clear
 from reliabkit.model.component import Component, prior_of
 from reliabkit.model.knowledge import LEAST_ALPHA, Z_95
