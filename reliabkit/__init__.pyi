@@ -7,6 +7,8 @@ from .campaigns.planner import campaign
 from .campaigns.result import Campaign
 from .campaigns.step import Step
 from .common.errors import ApproximationWarning, InputError
+from .doubts.result import Sensitivity
+from .doubts.sensitivity import sensitivity
 from .files.export import export
 from .files.fmeca import read_fmeca
 from .files.loading import load
@@ -40,6 +42,7 @@ __all__ = [
     "Plan",
     "Requirement",
     "Step",
+    "Sensitivity",
     "Structure",
     "Study",
     "Update",
@@ -67,6 +70,7 @@ __all__ = [
     "read_results",
     "sample_reliability",
     "save",
+    "sensitivity",
     "series",
     "sweep",
     "symbolic",

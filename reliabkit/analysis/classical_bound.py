@@ -72,7 +72,7 @@ def without_priors(system: System, with_priors: Assessment) -> ClassicalAssessme
     weakest = system.parts.owner[weakest_units(data.units, data.tests, confidence)]
     limiting = [system.names[each] for each in dict.fromkeys(weakest.tolist())]
     kept = {each.name: getattr(with_priors, each.name) for each in fields(Assessment)}
-    own = {
+    own: dict[str, Any] = {
         "bound": CLASSICAL,
         "lower": 1 - worst,
         "upper": 1 - best,

@@ -38,7 +38,7 @@ class Laboratory:
         self, system: System, offered: Sequence[Offer], truths: Truths, *, timed: bool = True
     ) -> None:
         self.system, self.offers, self.truths, self.timed = system, offered, truths, timed
-        self.batch = 2 * system.batch
+        self.batch = batch_of(system)
         subjects = subjects_of(system)
         self._stations = []
         for offer in offered:
@@ -78,6 +78,11 @@ class Laboratory:
             if self.timed and self.offers[j].hours:
                 hours[own] = np.maximum(hours[own], experiment.longest(true, counts, rng))
         return Evidence(subjects, failures, exposure, detail), cost, hours
+
+
+def batch_of(system: System) -> int:
+    """How many true systems are drawn at once."""
+    return 2 * system.batch
 
 
 def subjects_of(system: System) -> dict[str, int]:

@@ -12,7 +12,7 @@ import numpy as np
 from reliabkit.campaigns import wording
 from reliabkit.campaigns.deciding import decide
 from reliabkit.campaigns.laboratory import Laboratory, OtherTruths
-from reliabkit.campaigns.measuring import Measured, follow
+from reliabkit.campaigns.measuring import Measured, Outcomes, follow
 from reliabkit.campaigns.referee import Referee
 from reliabkit.campaigns.rule import StagedRule
 from reliabkit.campaigns.simulation import working
@@ -166,11 +166,15 @@ class Campaign(Result):
             raise InputError(f"draws is {draws:,}, and the limit is {_MOST_DRAWS:,}")
         system = self._referee.gauge.system
         truths = Truths(system) if truth is None else OtherTruths(system, truth)
-        laboratory = Laboratory(system, self._rule.offers, truths)
-        with working("Simulating", draws, executor) as workers:
-            outcomes = follow(laboratory, self._referee, workers, draws, seed_from(rng))[0]
-        columns = outcomes._asdict()
+        columns = self._outcomes(truths, draws, seed_from(rng), executor)._asdict()
         return frame({"reliability": 1 - columns.pop("unreliability"), **columns})
+
+    def _outcomes(
+        self, truths: Truths, draws: int, seed: int, executor: Executor | None = None
+    ) -> Outcomes:
+        laboratory = Laboratory(self._referee.gauge.system, self._rule.offers, truths)
+        with working("Simulating", draws, executor) as workers:
+            return follow(laboratory, self._referee, workers, draws, seed)[0]
 
     def schedule(self) -> pd.DataFrame:
         """A row for each stage, or for a run of stages where there are many.

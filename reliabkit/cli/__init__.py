@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 import reliabkit as rk
-from reliabkit.cli import analyses, campaigns, documents, plans
+from reliabkit.cli import analyses, campaigns, documents, doubts, plans
 from reliabkit.cli.output import prepare_console, show_warning
 from reliabkit.common.errors import InputError
 
@@ -36,6 +36,7 @@ for _command in (
     plans.plan,
     plans.validate,
     plans.update,
+    doubts.sensitivity,
     documents.report,
 ):
     app.command()(_command)

@@ -1,5 +1,6 @@
 from .acceptance import expected_time, operating_characteristic, sequential_chart
 from .diagrams.drawing import diagram
+from .doubts import tornado
 from .failure_modes import before_after, criticality_matrix, pareto
 from .lifetimes import growth, lives, nomograph, stress_strength
 from .planning import frontier, heat_map, history, sweep
@@ -27,6 +28,7 @@ __all__ = [
     "sequential_chart",
     "stress_strength",
     "sweep",
+    "tornado",
     "use_style",
     "words",
 ]

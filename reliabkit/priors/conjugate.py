@@ -18,7 +18,7 @@ from reliabkit.priors.laws import Demand, Law, survival
 from reliabkit.priors.numerical import Numerical
 from reliabkit.priors.quadrature import DROP, Density
 
-_NEARLY_CERTAIN = 1 - 1e-6
+_NEARLY_CERTAIN = 0.99
 _LOGIT_NODES = np.linspace(0, 1, 257)
 
 

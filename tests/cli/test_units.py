@@ -39,6 +39,8 @@ COMMANDS = [
     "plan s.toml --bound moments --calendar 30000 --zero-failures",
     "validate s.toml --bound moments --tests motor=3,belt=2 --draws 2000 --seed 1",
     "update s.toml r.csv --bound moments",
+    "update s.toml r.csv --bound classical",
+    "sensitivity s.toml --results r.csv",
 ]
 
 
