@@ -7,7 +7,7 @@ from reliabkit.common.display import counted, listed
 from reliabkit.common.display import format_number as number
 from reliabkit.common.display import format_percent as percent
 from reliabkit.common.display import format_probability as probability
-from reliabkit.notebook.plans import caveat, compared, shown, spread, swept, totals
+from reliabkit.notebook.plans import brief, caveat, compared, shown, spread, swept, totals
 from reliabkit.notebook.showing import DATA_VARIABLE, interact, say, show
 from reliabkit.notebook.studies import (
     belief,
@@ -16,6 +16,7 @@ from reliabkit.notebook.studies import (
     load_study,
     locate,
     restated,
+    simplified,
     target_within_reach,
     with_prior,
     worth_testing,
@@ -25,6 +26,7 @@ from reliabkit.plot.style import plain
 __all__ = [
     "DATA_VARIABLE",
     "belief",
+    "brief",
     "by_component",
     "caveat",
     "compared",
@@ -42,6 +44,7 @@ __all__ = [
     "say",
     "show",
     "shown",
+    "simplified",
     "spread",
     "swept",
     "target_within_reach",

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 import reliabkit as rk
-from reliabkit.common.display import format_number, format_percent, listed
+from reliabkit.common.display import counted, format_number, format_percent, listed
 from reliabkit.plot.planning import SHOWN, most_tested
 
 _NO_PLAN = "–"
@@ -20,6 +20,13 @@ def spread(plan: rk.Plan) -> str:
     """Such as "13 of c1, 6 of c2"."""
     tested = sorted(filter(plan.tests.get, plan.tests), key=lambda name: -plan.tests[name])
     return listed([f"{plan.tests[name]:,} of {name}" for name in tested]) or "none"
+
+
+def brief(plan: rk.Plan) -> str:
+    """What the target takes, in one sentence; or why there is no such plan."""
+    if plan.status != "met":
+        return plan.summary
+    return f"The target of {plan.target} takes {counted(plan.total, 'test')}: {spread(plan)}."
 
 
 def caveat(plan: rk.Plan) -> str:

@@ -3,7 +3,6 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,14 +10,13 @@ import pandas as pd
 
 import reliabkit as rk
 from reliabkit.common.display import listed
+from reliabkit.model.component import prior_of
 from reliabkit.notebook.showing import say
 
 _PRIOR_KEYS = (
     *("probability", "rate", "mtbf", "alpha", "beta", "rate_min", "rate_max"),
     *("error_factor", "sd", "failures", "hours", "demands", "weibull_shape", "scale"),
 )
-# Over so short a time, the probability of failure is the rate times the time.
-_INSTANT = 1e-9
 
 
 def locate(path: str | os.PathLike[str]) -> Path:
@@ -39,6 +37,22 @@ def load_study(study_file: str | os.PathLike[str], target: float | None = None) 
         target = target_within_reach(rk.assess(study), 0.5)
         say(f"The study requires no reliability, and no target is given, so we take {target}.")
     return study.changed({"reliability": target} | ({"time": study.time} if study.time else {}))
+
+
+def simplified(study: rk.Study) -> rk.Study:
+    """The study as the thesis's method can take it: with no assembly, and no range."""
+    if study.assemblies:
+        say("This notebook tests components alone, so it sets aside the study's assemblies.")
+        parts = study.structure, study.components, study.requirement
+        study = rk.Study(*parts, study.name, study.time, unit=study.unit)
+    middles = {
+        f"{name}.{key}": _middle(value)
+        for name, component in study.components.items()
+        for key in ("weibull_shape", "acceleration")
+        if isinstance(value := getattr(component, key), Sequence)
+    }
+    say(middles and f"An approximation: we take the middle of the range of {listed([*middles])}.")
+    return study.changed(middles)
 
 
 def target_within_reach(now: rk.Assessment, share: float) -> float:
@@ -71,10 +85,15 @@ def worth_testing(study: rk.Study, bound: str) -> tuple[rk.Study, str]:
 
 def by_component(study: rk.Study, measures: Sequence[str]) -> pd.DataFrame:
     """Importance with a row for each component: that of its most important unit."""
-    table = pd.DataFrame(rk.importance(study, measures=measures))[list(measures)]
-    largest = table.groupby(study.units.get, sort=False).max().rename_axis("component")
-    # Twins tie, and rounding keeps their order the same on every machine.
-    return largest.map(lambda value: float(f"{value:.9g}"))
+    table = rk.importance(study, measures=measures)
+    largest: dict[str, dict[str, float]] = {measure: {} for measure in measures}
+    for measure, column in largest.items():
+        for unit, value in table[measure].items():
+            name = study.units.get(str(unit))  # A common cause is no unit of the study.
+            if name is not None:
+                # Twins tie, and rounding keeps their order the same on every machine.
+                column[name] = max(column.get(name, -math.inf), float(f"{value:.9g}"))
+    return pd.DataFrame(largest).rename_axis("component")
 
 
 def in_doubt(study: rk.Study) -> list[str]:
@@ -101,26 +120,17 @@ class Belief(NamedTuple):
 
 def belief(study: rk.Study, name: str) -> Belief:
     """Exact for a Gamma or a Beta prior; for any other, the one of the same mean and variance."""
-    return _belief(study.components[name])
-
-
-@lru_cache(maxsize=4096)
-def _belief(component: rk.Component) -> Belief:
-    keys = component.to_keys()
+    keys, prior = study.components[name].to_keys(), prior_of(study.components[name])
     stop = keys.get("test_hours", math.inf) * _middle(keys.get("acceleration", 1))
     if "weibull_shape" in keys:
         scale, shape = keys["scale"], _middle(keys["weibull_shape"])
         failing = -math.expm1(-((stop / scale) ** shape))
         return Belief("scale", scale, keys.get("alpha", math.inf), failing, shape)
-    known = {key: keys[key] for key in _PRIOR_KEYS if key in keys}
-    alone = rk.Study("part", {"part": known}, time=_INSTANT)
-    table = rk.importance(alone, measures="variance_improvement")
-    q, variance = table.attrs["unreliability"], table["variance_improvement"].iloc[0]
-    alpha = q * q / variance if variance > 0 else math.inf
-    if "probability" in keys or "demands" in keys:
-        return Belief("probability", _tidy(q), _tidy(alpha * (1 - q) - q), _tidy(q))
-    rate = _tidy(q / _INSTANT)
-    return Belief("rate", rate, _tidy(alpha), -math.expm1(-rate * stop))
+    mean = _tidy(prior.mean)
+    alpha = math.inf if prior.certain else prior.mean**2 / prior.variance
+    if prior.on_demand or "probability" in keys:
+        return Belief("probability", mean, _tidy(alpha * (1 - mean) - mean), mean)
+    return Belief("rate", mean, _tidy(alpha), -math.expm1(-mean * stop) if mean else 0)
 
 
 def _middle(value: float | Sequence[float]) -> float:

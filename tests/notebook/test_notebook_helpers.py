@@ -18,6 +18,7 @@ def alone(keys):
         ({"alpha": 3, "beta": 1000, "test_hours": 100}, ("rate", 3e-3, 3, 1 - math.exp(-0.3))),
         ({"failures": 2, "hours": 5e5}, ("rate", 5e-6, 2.5, 1)),
         ({"rate_min": 0, "rate_max": 1e-5}, ("rate", 5e-6, 3, 1)),
+        ({"failures": 1, "demands": 20}, ("probability", 1.5 / 21, 1.5, 1.5 / 21)),
         ({"mtbf": 1e5}, ("rate", 1e-5, math.inf, 1)),
         ({"weibull_shape": 2, "scale": 5e3, "alpha": 4}, ("scale", 5e3, 4, 1)),
     ],
@@ -28,6 +29,13 @@ def test_a_prior_in_two_numbers_matches_its_closed_form(keys, expected):
     assert known[:4] == pytest.approx(expected)
     weaker = nb.restated(study, ["a"]).changed({f"a.{known.key}": known.weakened(3)})
     assert rk.assess(weaker).nominal == pytest.approx(rk.assess(study).nominal ** 3)
+
+
+def test_a_range_gives_way_to_its_middle_openly(thesis, capsys):
+    assert nb.simplified(thesis) == thesis and not capsys.readouterr().out
+    study = alone({"weibull_shape": [1, 3], "scale": 5e3, "alpha": 4, "test_hours": 900})
+    assert nb.simplified(study).components["a"].weibull_shape == 2
+    assert "range of a.weibull_shape" in capsys.readouterr().out
 
 
 def test_only_an_approximate_restatement_is_announced(capsys):

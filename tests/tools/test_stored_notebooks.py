@@ -45,7 +45,7 @@ def test_it_opens_with_a_title_and_closes_in_prose(path):
 
 
 @each_notebook
-def test_each_parameter_is_used_and_the_claims_are_on(path):
+def test_each_parameter_is_used(path):
     values = {name: ast.literal_eval(text) for name, text in defaults(read(path)).items()}
     assert values["figures"] is None and values["language"] == "en"
     statements = [
@@ -53,13 +53,9 @@ def test_each_parameter_is_used_and_the_claims_are_on(path):
         for cell in code(path)
         for statement in ast.parse(re.sub(r"(?m)^%.*", "", cell.source)).body
     ]
-    switches = [s for s in statements if ast.unparse(s).startswith("as_stated = ")]
-    for switch in switches:
-        assert eval(ast.unparse(switch.value), dict(values)) is True
     used = {
         node.id
         for statement in statements
-        if statement not in switches
         for node in ast.walk(statement)
         if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load)
     }
@@ -93,5 +89,5 @@ def test_the_map_and_the_manual_list_every_notebook():
 
 
 def test_each_thesis_figure_is_found_by_its_number():
-    for number in range(1, 7):
-        assert {p.suffix for p in FIGURES.glob(f"thesis_4.{number}_*")} >= {".pdf", ".png"}
+    for number in (3.1, 3.2, 4.1, 4.2, 4.3, 4.4, 4.5, 4.6):
+        assert {p.suffix for p in FIGURES.glob(f"thesis_{number}_*")} == {".pdf", ".png", ".csv"}
