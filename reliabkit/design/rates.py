@@ -11,7 +11,9 @@ from numpy.typing import ArrayLike
 from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, counted, format_number, listed
 from reliabkit.common.errors import InputError
+from reliabkit.common.units import HOURS
 from reliabkit.design.rows import Rows
+from reliabkit.model.readings import readings_of
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,8 +66,8 @@ def failure_rate(
     if isinstance(hours, pd.DataFrame):
         if failed is not None or down_time is not None:
             raise InputError("with a table, failed and down_time are its columns, not arguments")
-        log = Rows(hours, ("hours", "failed"))
         _one_component(hours)
+        log = Rows(_by_article(hours), ("hours", "failed"))
     elif failed is None:
         raise InputError("failed is missing: give true or false for each unit, or a count")
     else:
@@ -104,6 +106,23 @@ def _as_rows(hours: ArrayLike, failed: ArrayLike, down_time: ArrayLike) -> Rows:
         raise InputError("hours, failed and down_time must each be a number or a flat list")
     columns = map(np.atleast_1d, checks.together(hours=total, failed=counts, down_time=down))
     return Rows(dict(zip(("hours", "failed", "down_time"), columns, strict=True)), ())
+
+
+def _by_article(log: pd.DataFrame) -> pd.DataFrame:
+    """A lab's sheet may count its articles, read one several times, or be in another unit."""
+    if "component" not in log or "down_time" in log:
+        return log
+    if (unit := log.attrs.get("unit")) not in (None, HOURS):
+        raise InputError(f"the log is in {unit}, and this rate is per hour")
+    if not {"count", "serial"} & set(log.columns):
+        return log
+    readings = readings_of(log)
+    return pd.DataFrame(
+        {
+            "hours": [each.hours and each.hours * each.count for each in readings],
+            "failed": [each.failed * each.count for each in readings],
+        }
+    )
 
 
 def _one_component(log: pd.DataFrame) -> None:

@@ -113,8 +113,11 @@ def study_from(
     counted = with_quantities(structure, {n: entry.keys for n, entry in entries.items()}, places)
     components = {}
     for name, keys in counted.components.items():
-        with located(places[name]):
+        try:
             components[name] = component_from(keys, places[name])
+        except InputError:
+            with located(places[name]):
+                raise
     notes = (*context.notes.lines, *counted.notes)
     return Study(counted.structure, components, **facts, notes=notes), files
 

@@ -33,6 +33,7 @@ COMMANDS = [
     "importance s.toml --since 9000 --time 8000",
     "assess s.toml --bound classical",
     "update s.toml r.csv --bound classical",
+    "sensitivity s.toml --results r.csv",
     "cutsets s.toml",
     "plan s.toml --bound moments",
     "plan s.toml --bound moments --method bier --history --calendar 30000 --validate --draws 2000",

@@ -32,6 +32,17 @@ def test_a_results_file_is_a_log(tmp_path):
     assert design.failure_rate(rk.read_results(tmp_path / "log.csv")).mtbf == 400
 
 
+def test_a_lab_s_log_counts_each_article_once(tmp_path):
+    path = tmp_path / "log.csv"
+    text = "component,serial,hours,status,count\na,x,10,S,1\na,x,30,F,1\na,,50,S,4\n"
+    path.write_text(text)
+    found = rk.design.failure_rate(rk.read_results(path))
+    assert (found.failures, found.hours) == (1, 230)
+    path.write_text(text.replace("hours", "cycles"))
+    with pytest.raises(rk.InputError, match="the log is in cycles"):
+        rk.design.failure_rate(rk.read_results(path))
+
+
 def test_no_failure_claims_no_mtbf():
     found = design.failure_rate([100, 200], False)
     assert (found.rate, found.mtbf) == (0, math.inf)
