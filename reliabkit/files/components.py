@@ -18,7 +18,7 @@ from reliabkit.model.datasheet import DATASHEET_KEYS, from_datasheet
 from reliabkit.model.quantities import NUMBER_SIGN
 from reliabkit.model.structure import Structure
 
-_KEYS = dict.fromkeys((*KEYS, *DATASHEET_KEYS, "quantity", "laws"))
+_KEYS = dict.fromkeys((*KEYS, *DATASHEET_KEYS, "laws"))
 
 
 def read_components(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from typing import Any
 
 from reliabkit.common import checks
@@ -43,7 +44,8 @@ class Component:
 
     `failures` in `hours` or in `demands` update the prior given, or Jeffreys' if there is none.
     `units` names several units that share this one rate and its tests. They fail independently,
-    but for a share `common_cause` of each one's failures, which takes them all.
+    but for a share `common_cause` of each one's failures, which takes them all. A `quantity`
+    asks for that many units, which its study names.
 
     `weibull_shape` and `acceleration` may be ranges, such as `[1.5, 3]`. Test results are then
     kept in `lives`, as rows of time, failed and count.
@@ -70,6 +72,7 @@ class Component:
     demands: float | None = None
     lives: Sequence[tuple[float, bool, int]] = ()
     units: Sequence[str] = ()
+    quantity: int | None = None
     common_cause: float = 0.0
     test_cost: float = 1.0
     hour_cost: float = 0.0
@@ -96,7 +99,7 @@ class Component:
         if self.lives or has_range(self):
             object.__setattr__(self, "_prior", _with_lives(self))
         _check_keys_apply(self)
-        if self._laws and len(self._laws) != max(len(self.units), 1):
+        if self._laws and (self.quantity or len(self._laws) != max(len(self.units), 1)):
             raise InputError("units cannot change: the fault tree gives each its own law")
 
     @classmethod
@@ -152,7 +155,7 @@ def _with_lives(component: Component) -> Prior:
 
 def _check_keys_apply(component: Component) -> None:
     """A key that could change the answer is never ignored."""
-    if component.common_cause and len(component.units) < 2:
+    if component.common_cause and max(len(component.units), component.quantity or 0) < 2:
         raise InputError("common_cause needs two or more units, or a quantity")
     if component.common_cause and component._laws:
         raise InputError("common_cause contradicts its fault tree: define the group there")
@@ -186,6 +189,7 @@ _CHECKS: dict[str, Any] = {
     **KNOWLEDGE_CHECKS,
     "lives": _lives,
     "units": _unit_names,
+    "quantity": partial(checks.whole, least=1),
     "common_cause": checks.probability,
     "test_cost": checks.non_negative,
     "hour_cost": checks.non_negative,

@@ -8,6 +8,7 @@ from reliabkit.common import checks
 from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.limits import MAX_COMPONENTS
+from reliabkit.model.component import Component
 from reliabkit.model.structure import REDUNDANT, Structure
 
 # The units of "pump" are "pump#1", "pump#2" and so on.
@@ -28,7 +29,8 @@ def with_quantities(
 ) -> Counted:
     """A bare name stands for all its units in series; alone in a redundant block, for its units."""
     keys, units, total = dict(components), dict[str, Sequence[str]](), 0
-    for name, given in components.items():
+    for name, stated in components.items():
+        given = stated.to_keys() if isinstance(stated, Component) and stated.quantity else stated
         if not isinstance(given, Mapping) or "quantity" not in given:
             continue
         keys[name] = {key: value for key, value in given.items() if key != "quantity"}

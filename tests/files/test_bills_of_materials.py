@@ -121,6 +121,9 @@ def test_a_quantity_in_a_table_a_study_file_or_python(load, write, structure, ri
 
 def test_units_of_a_quantity_share_one_uncertain_rate():
     study = rk.Study(rk.parallel("a"), {"a": {"alpha": 2, "beta": 10, "quantity": 2}})
+    assert study == rk.Study(rk.parallel("a"), {"a": rk.Component(alpha=2, beta=10, quantity=2)})
+    alone = rk.Study(rk.parallel("a"), {"a": {"alpha": 2, "beta": 10}})
+    assert alone.changed({"a.quantity": 2}) == study
     one, both = (10 / 11) ** 2, (10 / 12) ** 2
     assert rk.assess(study, time=1).mean == pytest.approx(2 * one - both)
 

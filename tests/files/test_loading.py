@@ -179,7 +179,7 @@ def test_the_plant_is_what_its_recipe_gives(root):
 
 def test_the_manual_has_every_key(root):
     page = (root / "docs/study-file.md").read_text("utf-8")
-    keys = {*loading._KEYS, *KEYS, *REQUIREMENT_KEYS, *DATASHEET_KEYS, "quantity"}
+    keys = {*loading._KEYS, *KEYS, *REQUIREMENT_KEYS, *DATASHEET_KEYS}
     assert not keys - set(re.findall(r"`\[*(\w+)\]*`", page))
 
 

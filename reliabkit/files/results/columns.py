@@ -16,7 +16,7 @@ _COLUMNS = {
         Kind.TEXT,
         "name,part,component name,composant,nom",
         required=True,
-        weak="part name,component type,part type,assembly,description,désignation,item",
+        weak="part name,component type,part type,assembly,description,désignation,test item,item",
     ),
     "serial": Column(
         Kind.TEXT,
