@@ -27,7 +27,7 @@ class Reading(NamedTuple):
     component: str
     hours: float | None
     failed: bool
-    count: int = 1
+    count: int = 1  # type: ignore[assignment]  # It hides tuple.count.
     serial: str | None = None
     place: str = "results"
 
