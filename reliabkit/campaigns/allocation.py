@@ -67,6 +67,7 @@ class Allocator:
         if hours is not None:
             left[self.hours > hours[:, None] * _SLACK] = 0
         spent, taken = self.committed(counts), np.zeros(left.shape, np.int64)
+        leaves = 1 << max(self.most.size - 1, 0).bit_length()
         _fill(
             self.gauge.subject,
             self.worth,
@@ -79,7 +80,8 @@ class Allocator:
             self.ceiling * _SLACK - spent,
             least,
             float(limit),
-            np.empty(self.most.size),
+            np.zeros(leaves),
+            np.append(np.full(leaves, leaves - 1), np.arange(leaves)),
             taken,
         )
         return taken.T
@@ -99,6 +101,7 @@ def _fill(
     least: Ints,
     limit: float,
     merit: Floats,
+    winner: Ints,
     taken: Ints,
 ) -> None:
     """Add articles to `taken`, while the best next one fits in the case's `room`.
@@ -107,22 +110,31 @@ def _fill(
     `stake`, `known`, `left` and `taken` have a row for each case. The variance that an offer can
     still remove is its stake over what is known, to which each article adds its worth. A case
     takes from `least` to `limit` articles, and never spends more than its `allowance`.
+    `merit` and `winner` are room to work in.
     """
-    offers = len(subject)
+    offers, leaves = len(subject), len(merit)
     for case in range(len(taken)):
         spent, count, first, last = 0.0, 0, 0, offers
         while count < limit:
+            spare = allowance[case] - spent
             for j in range(first, last):
                 k = known[case, j]
                 merit[j] = stake[case, j] * worth[j] / (k * (k + worth[j]) * price[j])
-                if taken[case, j] >= left[case, j]:
+                if taken[case, j] >= left[case, j] or most[j] > spare:
                     merit[j] = 0
-            best, bar, spare = -1, 0.0, allowance[case] - spent
-            for j in range(offers):
-                if merit[j] > bar and most[j] <= spare:
-                    best, bar = j, merit[j] * _TIE
-            if best < 0:
+            # A knockout between the offers, played again only above those whose merit changed.
+            low, high = (leaves + first) // 2, (leaves + last - 1) // 2
+            while low:
+                for match in range(low, high + 1):
+                    one, other = winner[2 * match], winner[2 * match + 1]
+                    winner[match] = other if merit[other] > merit[one] * _TIE else one
+                low, high = low // 2, high // 2
+            best = winner[1]
+            if not merit[best] > 0:
                 break
+            first, last = best, best + 1
+            if most[best] > spare:
+                continue
             fitting = min(room[case] - spent, spare) / max(most[best], 1e-300)
             if fitting < 1 and count >= least[case]:
                 break
@@ -131,7 +143,6 @@ def _fill(
             taken[case, best] += more
             count += more
             spent += more * most[best]
-            first, last = best, best + 1
             while first > 0 and subject[first - 1] == subject[best]:
                 first -= 1
             while last < offers and subject[last] == subject[best]:

@@ -119,6 +119,8 @@ class Layout:
 
     def _rule(self, first: dict[str, int], looks: tuple[Look, ...]) -> StagedRule:
         opening = sum(offer.most * first.get(offer.name, 0) for offer in self.offers)
+        if not self.serial:
+            looks = (replace(looks[0], level=significant(opening, 12)), *looks[1:])
         ceiling = max(opening, *(look.level for look in looks))
         return StagedRule(self.offers, first, looks, ceiling, self.brief.calendar)
 
@@ -151,8 +153,7 @@ class Layout:
             first = self.ladder.first(level)
             if (key := tuple(first.items())) not in found:
                 rule = self._rule(first, (Look(1, 0, 0, 0, 0),))
-                looks = (Look(1, rule.ceiling, 0, 0, 0),)
-                found[key] = self._tune(replace(rule, looks=looks), attempt)
+                found[key] = self._tune(rule, attempt)
             return found[key].score.excess <= 1
 
         budget = self.brief.budget

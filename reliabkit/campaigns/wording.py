@@ -144,8 +144,8 @@ def rule(staged: StagedRule, unit: str) -> tuple[str, ...]:
         return _MARGIN, each, choice, end
     sentences = [
         f"After stage 1, accept if the margin is {accept} or more, and reject if it is under "
-        f"{reject}. In between, go on to stage 2, which brings the cost up to {_onward(first)}, as "
-        "the table of boundaries says for that margin."
+        f"{reject}. In between, go on to stage 2, which raises the cost to the level that the "
+        f"table of boundaries gives for that margin: {_onward(first)}."
     ]
     if staged.stages > 2:
         middle = "stage 2" if staged.stages == 3 else "each later stage"
@@ -220,7 +220,7 @@ def _boundaries(staged: StagedRule) -> Table:
         (str(look.stage), format_number(look.level), *map(margin_text, (look.reject, look.accept)))
         for look in looks
     ]
-    header = ("after stage", "at a cost of", "reject under", "accept from", "else go on to")
+    header = ("after stage", "of a cost up to", "reject under", "accept from", "else raise it to")
     if staged.serial:
         return Table(("from a cost of", *header[2:4]), [row[1:] for row in rows])
     return Table(header, [(*row, _onward(look)) for row, look in zip(rows, looks, strict=True)])
@@ -256,4 +256,6 @@ def notes(campaign: Campaign) -> tuple[str, ...]:
         found.append("To shorten the tests, give a calendar, or test_hours and an acceleration.")
     if (tests := len(campaign._measured.most_articles)) > MOST_ROWS:
         found.append(f"Only {MOST_ROWS} of the {tests:,} kinds of test are shown.")
+    if len(staged.looks) > MOST_ROWS:
+        found.append("The table has only some of the boundaries; the campaign's file has them all.")
     return tuple(found)

@@ -11,7 +11,7 @@ import reliabkit as rk
 from reliabkit.cli import options as shared
 from reliabkit.cli.job import Job
 from reliabkit.cli.output import tell
-from reliabkit.common.errors import InputError
+from reliabkit.common.errors import InputError, NoRowsError
 
 Stages = Annotated[
     str, Option(metavar="K", help="The most stages: 1 is a fixed plan, and inf one test at a time.")
@@ -77,7 +77,11 @@ def decide(
             f"{campaign}: this is a study, not a campaign; design one with "
             f"`reliabkit campaign {campaign} --save campaign.toml`"
         )
-    rows = None if results is None else rk.read_results(results, study=job.study, encoding=encoding)
+    try:
+        rows = rk.read_results(results, study=job.study, encoding=encoding) if results else None
+    except NoRowsError:
+        tell(f"{results} holds no results yet.")
+        rows = None
     with job.running():
         step = job.campaign.decide(rows)
         fields = step.to_dict()

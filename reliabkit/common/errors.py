@@ -11,6 +11,10 @@ class InputError(ValueError):
     _file: str | None = None
 
 
+class NoRowsError(InputError):
+    """A table has its header, and nothing under it yet."""
+
+
 class ApproximationWarning(UserWarning):
     """A result rests on an approximation that may mislead."""
 
@@ -36,6 +40,6 @@ def in_file(place: object) -> Iterator[None]:
 
 
 def _prefixed(error: InputError, place: object, file: str | None) -> InputError:
-    prefixed = InputError(f"{place}: {error}")
+    prefixed = type(error)(f"{place}: {error}")
     prefixed._file = file
     return prefixed

@@ -34,20 +34,39 @@ def thesis():
         print(f"Thesis case, {stages} stages: {line}; {campaign.expected_cost / limit - 1:+.1%}")
 
 
-def systems(count=30):
-    """Three stages against one, and one against the plan of the risk method."""
-    staged, fixed = [], []
-    for study in random_studies(lambda rng: int(rng.integers(1, 11))):
-        one, three = (rk.campaign(study, stages=stages) for stages in (1, 3))
-        if one.status == "met":
-            assert three.status == "met"
-            staged.append(three.expected_cost / one.expected_cost)
-            fixed.append(one.expected_cost / rk.plan(study, method="risk").cost)
-        if len(staged) == count:
-            break
-    for label, ratios in (("three stages over one", staged), ("one stage over `risk`", fixed)):
-        low, median, high = np.percentile(ratios, [0, 50, 100])
-        print(f"{count} systems, {label}: median {median:.2f}, from {low:.2f} to {high:.2f}")
+def fixed_plans(count):
+    """Random systems of 4 to 20 components, whose tests cost from 1 to 10, in one stage."""
+    studies = random_studies(lambda rng: int(rng.integers(1, 11)))
+    designed = (rk.campaign(study, stages=1) for study in studies)
+    return islice((each for each in designed if each.status == "met"), count)
+
+
+def spread(ratios):
+    low, median, high = np.percentile(ratios, [0, 50, 100])
+    return f"{len(ratios)} systems: median {median:.3f}, from {low:.3f} to {high:.3f}"
+
+
+def systems():
+    pairs = [(one, rk.campaign(one.study)) for one in fixed_plans(30)]
+    ratios = [three.expected_cost / one.expected_cost for one, three in pairs]
+    kept = sum(three.status == "met" for _, three in pairs)
+    print(f"Three stages over one, {spread(ratios)}; both risks kept on {kept}")
+
+
+def fixed():
+    ratios = [one.max_cost / rk.plan(one.study, method="risk").cost for one in fixed_plans(10)]
+    print(f"One stage over the risk method's plan, {spread(ratios)}")
+
+
+def assemblies():
+    """Three pass/fail parts in series, whose demands cost 1, against trials of the system."""
+    parts = {name: {"probability": 0.04, "alpha": 1} for name in "abc"}
+    for price in (1, 2, 2.5, 3, 3.5, 4):
+        trials = {"system": {"test_cost": price}}
+        study = rk.Study(rk.series(*parts), parts, {"reliability": 0.85}, assemblies=trials)
+        campaign = rk.campaign(study)
+        share = price * campaign.to_frame().expected.get("system", 0) / campaign.expected_cost
+        print(f"A trial at {price}: cost {campaign.expected_cost:.0f}, {share:.0%} of it on trials")
 
 
 def hundred_components():
@@ -85,7 +104,7 @@ def decide():
     print(f"Thesis case, decide: {deciding(rk.campaign(rk.load(DATA / 'thesis.toml')))}")
 
 
-BENCHMARKS = (thesis, decide, large, systems)
+BENCHMARKS = (thesis, decide, large, assemblies, fixed, systems)
 
 if __name__ == "__main__":
     for benchmark in BENCHMARKS:

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from itertools import chain, islice
 
 from reliabkit.common import checks
-from reliabkit.common.errors import InputError, located
+from reliabkit.common.errors import InputError, NoRowsError, located
 from reliabkit.common.units import HOURS
 from reliabkit.files.tables.headers import Heading, chosen
 from reliabkit.files.tables.layout import Context, Layout
@@ -145,7 +145,7 @@ class Grid:
 
     def _check_rows(self) -> None:
         if not self.rows:
-            raise InputError(
+            raise NoRowsError(
                 f"there are no {self.layout.what} under the header in row {self.header_row}"
             )
 
