@@ -1,6 +1,6 @@
 # Needs only Python 3.11+ and make: uv goes into .uv, and the locked environment into .venv.
 PYTHON ?= python3
-STUDY ?= data/thesis.toml
+STUDY ?= data/cooling_loop.toml
 # A folder of third-party Open-PSA models. Without it, the tests that need them are skipped.
 MODELS ?=
 
@@ -13,8 +13,12 @@ COMPILE := $(UV) pip compile --quiet pyproject.toml --universal --generate-hashe
 	--group dev --group docs --group benchmark --python-version 3.11 \
 	--custom-compile-command "make lock"
 
-.PHONY: plan test lint lab figures handouts lock check-lock
+.PHONY: campaign plan test lint lab figures handouts lock check-lock
 
+campaign: $(READY)
+	@$(BIN)/reliabkit campaign "$(STUDY)"
+
+plan: STUDY = data/thesis.toml
 plan: $(READY)
 	@echo "== With the thesis's rule and bound =="
 	@$(BIN)/reliabkit plan "$(STUDY)" --method bier --bound thesis --validate --seed 1

@@ -33,7 +33,9 @@ def init(
     study, parts = targets
     argument = f'"{study}"' if " " in str(study) else study
     print(f"Wrote {study} and {parts}. Describe your system in them, then run:")
-    print(f"  reliabkit plan {argument}\n  reliabkit report {argument} -o report.html")
+    print(f"  reliabkit campaign {argument} --save campaign.toml")
+    print("  reliabkit report campaign.toml -o protocol.html")
+    print("  reliabkit decide campaign.toml results.csv")
 
 
 def report(
