@@ -28,8 +28,9 @@ from reliabkit.rules.standing import Standing
 
 # The factors that are tried, or their inverses, until one changes the verdict.
 _LADDER = np.log([1, 2, 4, 16, 256, 1e6, 1e12])
-_MOST_FLOATS = 2**22
+_MOST_FLOATS, _MOST_FLOATS_IN_PASSES = 2**22, 2**28
 _LEAST_EFFECTIVE = 0.1
+_AROUND = 300
 
 
 class Doubt(NamedTuple):
@@ -72,7 +73,10 @@ class Doubter:
 
     def __init__(self, system: System, confidence: float, worst: float) -> None:
         self.system, self.confidence, self.worst = system, confidence, worst
-        usual = min(1 << (_MOST_FLOATS // len(system.units)).bit_length() - 1, 2**16)
+        # A component of several units needs a pass over the diagram for each factor tried.
+        passes = np.count_nonzero(system.parts.unit_count > 1)
+        floats = min(_MOST_FLOATS, _MOST_FLOATS_IN_PASSES // max(int(passes), 1))
+        usual = min(1 << max(floats // len(system.units), 1).bit_length() - 1, 2**16)
         draws = max(usual, 2**10, 1 << int(50 / min(confidence, 1 - confidence)).bit_length())
         if system.tied:
             self._marginals, scores = system.assemblies.joint(FIXED_SEED)
@@ -108,6 +112,7 @@ class Doubter:
             for count, old, new in zip(counts, before, after, strict=True):
                 logs += count * np.log(np.maximum(new, 1e-300) / np.maximum(old, 1e-300))
         weights = special.softmax(logs) if self._tried else None
+        # Where few draws are left with any weight, only new ones will do.
         if weights is not None and weights @ weights * weights.size > 1 / _LEAST_EFFECTIVE:
             return self._afresh(name, doubted)
         moved = self._quantile(self._whole.chances(number, prior, own)[0], weights)
@@ -125,7 +130,15 @@ class Doubter:
         return self._quantile(self._whole.failed, None)
 
     def _quantile(self, draws: Floats, weights: Floats | None) -> float:
-        return float(np.quantile(draws, self.confidence, weights=weights, method="inverted_cdf"))
+        """The mean of the draws around it, which moves more smoothly than any one of them."""
+        reach = min(_AROUND / draws.size, 0.4 * min(self.confidence, 1 - self.confidence))
+        if weights is None:
+            ordered, levels = np.sort(draws), np.arange(1, draws.size + 1) / draws.size
+        else:
+            order = np.argsort(draws)
+            ordered, levels = draws[order], np.cumsum(weights[order])
+        around = self.confidence + np.linspace(-reach, reach, 2 * _AROUND)
+        return float(np.interp(around, levels, ordered).mean())
 
     def _afresh(self, name: str, doubted: Component) -> float:
         study = self.system.study
@@ -151,5 +164,5 @@ def _crossing(shortfall: Callable[[float], float]) -> float:
     ladder = _LADDER if met else -_LADDER
     for near, far in itertools.pairwise(ladder):
         if (shortfall(far) <= 0) != met:
-            return math.exp(optimize.brentq(shortfall, near, far, xtol=1e-4))
+            return math.exp(optimize.brentq(shortfall, near, far, xtol=5e-4))
     return math.inf if met else 0.0
