@@ -13,7 +13,7 @@ COMPILE := $(UV) pip compile --quiet pyproject.toml --universal --generate-hashe
 	--group dev --group docs --group benchmark --python-version 3.11 \
 	--custom-compile-command "make lock"
 
-.PHONY: campaign plan test lint lab figures handouts lock check-lock
+.PHONY: campaign plan test lint docs lab figures handouts lock check-lock
 
 campaign: $(READY)
 	@$(BIN)/reliabkit campaign "$(STUDY)"
@@ -35,6 +35,9 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(READY)
+	$(BIN)/python -m tools.site
 
 lab: $(READY)
 	$(BIN)/jupyter lab notebooks/00_start_here.ipynb

@@ -1,0 +1,41 @@
+"""A page of every figure, under the notebook that draws it."""
+
+from pathlib import Path
+
+from tools.site.navigation import title_of
+
+_OPENING = """# Gallery
+
+Each figure leads to the notebook that draws it. To redraw one for a paper or a talk, see
+[figures for a paper](docs/paper-figures.md).
+"""
+
+
+def write(source: Path) -> None:
+    notebooks = {path: path.read_text("utf-8") for path in sorted(source.glob("notebooks/*.ipynb"))}
+    cards: dict[Path, list[str]] = {notebook: [] for notebook in notebooks}
+    for figure in sorted(source.glob("figures/*.png")):
+        notebook = _drawer(figure, notebooks)
+        cards[notebook].append(_card(figure, notebook))
+    sections = [
+        "\n".join([f"## {title_of(notebook)}\n", "::::{container} gallery", *its_cards, "::::\n"])
+        for notebook, its_cards in cards.items()
+        if its_cards
+    ]
+    (source / "gallery.md").write_text("\n".join([_OPENING, *sections]), "utf-8")
+
+
+def _drawer(figure: Path, notebooks: dict[Path, str]) -> Path:
+    """A figure starts with its notebook's number, but for the thesis's, which have their own."""
+    for notebook, text in notebooks.items():
+        if figure.name[:3] == notebook.name[:3] or f'\\"{figure.stem}\\"' in text:
+            return notebook
+    raise SystemExit(f"No notebook draws figures/{figure.name}.")
+
+
+def _card(figure: Path, notebook: Path) -> str:
+    name = figure.stem.removeprefix(notebook.name[:3]).replace("_", " ").capitalize()
+    forms = [figure.with_suffix(suffix) for suffix in (".pdf", ".csv")]
+    links = [f"[{form.suffix[1:].upper()}](figures/{form.name})" for form in forms if form.exists()]
+    picture = f"[![{name}](figures/{figure.name})](notebooks/{notebook.name})"
+    return f":::{{container}}\n{picture}\n\n{name}\n\n{' '.join(links)}\n:::"
