@@ -144,7 +144,7 @@ def _draws(bracket: Bracket, sampler: Sampler) -> Floats:
     if not parts.uncertain.size:
         return np.array([[bracket.lower], [bracket.upper]])
     batches = sampler.each_batch(
-        lambda rates: np.array(enclosure.bounds(*parts.true_chances(rates))[:2]),
+        lambda rates: np.array(enclosure.bounds(*parts.true_chances(rates))),
         nodes=enclosure.size,
     )
     return np.hstack(list(batches))

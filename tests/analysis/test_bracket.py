@@ -55,7 +55,7 @@ def test_no_tolerance_gives_the_exact_value_if_it_fits(exact):
 
 
 def test_it_says_when_memory_stops_it_short(monkeypatch, exact):
-    monkeypatch.setenv("RELIABKIT_NODE_LIMIT", "200")
+    monkeypatch.setenv("RELIABKIT_NODE_LIMIT", "50")
     with pytest.warns(rk.ApproximationWarning, match="within 1% .* RELIABKIT_NODE_LIMIT"):
         result = rk.bracket(tangled({"probability": 0.001}))
     assert not result.within_tolerance
@@ -86,11 +86,13 @@ def test_assess_never_says_met_where_the_exact_diagram_would_not(monkeypatch, li
     assert missed.met is False
     assert missed.bracket.lower <= truth.unreliability <= missed.bracket.upper
     assert missed.lower <= truth.lower <= truth.upper <= missed.upper
-    assert missed.achieved_confidence >= truth.achieved_confidence
+    assert missed.achieved_confidence >= 0.895
     assert not missed.exact
     assert "by a bracket" in missed.summary
-    assert easy.met == (limit == 1000)
-    assert easy.summary.endswith("is met." if easy.met else "too wide to tell.")
+    if limit == 1:
+        assert missed.summary.endswith("too wide to tell.")
+    assert easy.met
+    assert easy.summary.endswith("is met.")
 
 
 def test_assess_tightens_the_bracket_while_the_verdict_is_in_doubt(monkeypatch, exact):

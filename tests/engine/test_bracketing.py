@@ -61,13 +61,12 @@ def test_bounds_hold_in_exact_arithmetic_at_any_chances(always_pruned, limit):
         graph = truth.random_graph(rng)
         table, tuned = truth.truth_table(graph), chances(rng, graph.variables)
         enclosure, short = enclose(graph, *tuned, 0.5, node_limit=limit)
-        least, most, *_ = enclosure.bounds(*tuned)
+        least, most = enclosure.bounds(*tuned)
         assert short == (most > 1.5 * least)
         for q, p in (tuned, chances(rng, graph.variables)):
-            least, most, most_false, least_false = map(Fraction, enclosure.bounds(q, p))
+            least, most = map(Fraction, enclosure.bounds(q, p))
             exact = truth.mean(table, truth.exact(q, p))
             assert least <= exact <= most
-            assert least_false <= 1 - exact <= most_false
             apart += most > least * Fraction(1.001)
     assert apart > 10
 
@@ -93,7 +92,7 @@ def test_undecided_modules_under_gates_that_are_not_coherent(always_pruned, limi
         graph = side_by_side([tangle(rng, 10, 12, 0.2) for _ in range(top.variables)], top)
         q = rng.uniform(0, 0.4, (graph.variables, 9))
         enclosure, _ = enclose(graph, q[:, 0], 1 - q[:, 0], 0.2, node_limit=limit)
-        least, most, *_ = enclosure.bounds(q, 1 - q)
+        least, most = enclosure.bounds(q, 1 - q)
         exact = compile_graph(graph).probability(q, 1 - q)[0]
         assert (least <= exact).all()
         assert (exact <= most).all()
@@ -105,16 +104,17 @@ def test_undecided_modules_under_gates_that_are_not_coherent(always_pruned, limi
         (tangle(np.random.default_rng(1), 34, 70), 0.01, 10_000),
         (tangle(np.random.default_rng(2), 34, 70, 0.2), 0.002, 10_000),
         (tangle(np.random.default_rng(1), 34, 70), 1e-30, 10_000),
+        (tangle(np.random.default_rng(1), 34, 70), 1e-4, 1500),
         (shapes.grid(8, 8), 0.01, 80_000),
     ],
-    ids=["coherent", "not coherent", "very rare", "network"],
+    ids=["coherent", "not coherent", "very rare", "only the inner diagram fits", "network"],
 )
 def test_one_percent_where_the_exact_diagram_does_not_fit(graph, chance, limit):
     q = np.full(graph.variables, chance)
     with pytest.raises(ValueError, match="needs more than"):
         compile_graph(graph, node_limit=limit)
     enclosure, short = enclose(graph, q, 1 - q, 0.01, node_limit=limit)
-    least, most, *_ = enclosure.bounds(q, 1 - q)
+    least, most = enclosure.bounds(q, 1 - q)
     assert not short
     assert least <= compile_graph(graph).probability(q, 1 - q)[0] <= most <= 1.01 * least
 
@@ -123,9 +123,15 @@ def test_one_percent_where_the_exact_diagram_does_not_fit(graph, chance, limit):
 def test_a_large_vote_against_the_binomial_law(always_pruned, limit, falls_short):
     q = np.full(300, 0.1)
     enclosure, short = enclose(shapes.gate(Op.ATLEAST, 300, 40), q, 1 - q, 0.01, node_limit=limit)
-    least, most, *_ = enclosure.bounds(q, 1 - q)
+    least, most = enclosure.bounds(q, 1 - q)
     assert least <= stats.binom.sf(39, 300, 0.1) <= most
     assert short == falls_short == (most > 1.01 * least)
+
+
+def test_rare_terms_are_capped_by_their_sum_however_small_the_limit():
+    graph, q = tangle(np.random.default_rng(1), 34, 70), np.full(34, 1e-5)
+    most = enclose(graph, q, 1 - q, 0.01, node_limit=1).enclosure.bounds(q, 1 - q).most
+    assert compile_graph(graph).probability(q, 1 - q)[0] <= most <= 2 * 70e-15
 
 
 def test_a_module_that_hardly_matters_is_not_refined_far(always_pruned):

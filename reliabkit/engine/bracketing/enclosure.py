@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reliabkit.common.arrays import Floats
+from reliabkit.engine.bracketing.ceilings import Ceiling
 from reliabkit.engine.building.assembly import Placed, joined
 from reliabkit.engine.building.builder import Piece
 from reliabkit.engine.jit import kernel
@@ -27,12 +28,10 @@ class Part(NamedTuple):
 
 
 class Bounds(NamedTuple):
-    """The least and the most chance of true, each with its complement."""
+    """The least and the most chance of true."""
 
     least: Floats
     most: Floats
-    least_complement: Floats
-    most_complement: Floats
 
 
 def constant(value: int) -> Piece:
@@ -44,9 +43,11 @@ class Enclosure:
 
     A module enters its parent as a variable whose chance is only known to lie between two ends.
     Each node takes the end that is worse for its own bound, so coherence is not needed.
+    `ceiling` is a second upper bound, which counts where it is the lower.
     """
 
-    def __init__(self, variables: int, parts: Mapping[int, Part]) -> None:
+    def __init__(self, variables: int, parts: Mapping[int, Part], ceiling: Ceiling | None) -> None:
+        self._ceiling = ceiling
         placed: Placed = {}
         for item, (leaves, *pieces) in parts.items():
             for side, piece in zip((-1, 1), pieces, strict=True):
@@ -64,14 +65,15 @@ class Enclosure:
     def bounds(self, q: Floats, p: Floats) -> Bounds:
         """Widened by the most that rounding can add. `q` and `p` are as `Diagram` takes them."""
         true, false = as_columns(self.table, q, p)
-        results = np.empty((4, true.shape[1]))
+        results = np.empty((2, true.shape[1]))
         chances = None
         for block in blocks(true.shape[1], self.table.high.size):
             chances = chances or Chances(self.table, block.stop - block.start)
             self._fill(chances, true[:, block], false[:, block])
-            results[:2, block] = chances.true[self._ends[-1]]
-            results[2:, block] = chances.false[self._ends[-1]]
-        results *= 1 + _ROUNDING_A_LEVEL * self.table.tested.size * np.c_[[-1, 1, 1, -1]]
+            results[:, block] = chances.true[self._ends[-1]]
+        results *= 1 + _ROUNDING_A_LEVEL * self.table.tested.size * np.c_[[-1, 1]]
+        if self._ceiling:
+            np.minimum(results[1], self._ceiling.at(true, false), out=results[1])
         return Bounds(*(shaped_like(q, each) for each in np.minimum(results, 1)))
 
     def survey(self, q: Floats, p: Floats) -> tuple[dict[int, Floats], dict[int, float]]:

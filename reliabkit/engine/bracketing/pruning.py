@@ -27,7 +27,8 @@ class Pruner:
     """`leaves` has each level's chance of being false and true, from level 1.
 
     The register after the variables' is never decided. A step closes the pairs that lose less than
-    its entry in `thresholds`. If `limit` nodes are too few, the thresholds rise: it is `cramped`.
+    its entry in `thresholds`, which has a second column for the step's negation. If `limit` nodes
+    are too few, the thresholds rise: it is `cramped`.
     """
 
     def __init__(self, program: Program, leaves: Floats, thresholds: Floats, limit: int) -> None:
@@ -54,6 +55,11 @@ class Pruner:
     @property
     def work(self) -> int:
         return int(self._state[WORK])
+
+    @property
+    def surely(self) -> Floats:
+        """The chances that the result is surely true, and surely false."""
+        return self._chances[self._surely[[self.program.result, self.program.result ^ 1]]]
 
     @property
     def undecided(self) -> float:
@@ -167,7 +173,7 @@ def _run(
         for over in range(2):
             if not (over and decided and state[CLOSED] == 0):
                 f, g = surely[a ^ over] ^ over, surely[b ^ over] ^ over
-                edge = _both(f, g, over, thresholds[step], diagram, agenda, state)
+                edge = _both(f, g, over, thresholds[step, over], diagram, agenda, state)
             if edge < 0:
                 return edge
             surely[result + over] = edge ^ over

@@ -19,11 +19,13 @@ _LITTLE_WORK = 2**14
 _WORK_OF_A_RACE = 2**19  # past this, only the best order goes on
 # Memory is reused from step to step, so it alone would let a round last for hours.
 _WORK_A_NODE = 16
+_NEGLIGIBLE = 1e-9
 _STRIDE = 4  # by which the threshold falls; the work grows about as much
 
 
 class Attempt(NamedTuple):
     undecided: float
+    surely: Floats
     work: int
     cramped: bool
     order: Sequence[int]
@@ -40,6 +42,8 @@ class Rounds:
         self._orders: list[Sequence[int]] = list(dict.fromkeys(map(tuple, orders(shape))))
         self._most_work = _WORK_A_NODE * max(limit, DEFAULT_NODE_LIMIT)
         self._threshold, self._work = 1.0, 0
+        self._surely: Floats = np.zeros(2)
+        self._cramped = False
 
     @property
     def open(self) -> bool:
@@ -56,10 +60,17 @@ class Rounds:
     def refine(self, leaves: Floats, room: int) -> None:
         """`leaves` has each leaf's chance of false and true. The pieces may take `room` nodes."""
         self._threshold /= _STRIDE**2 if self.cheap else _STRIDE
+        if self._cramped:
+            self._refine_rarer_side(leaves, room)
+        else:
+            self._refine_both_sides(leaves, room)
+        self.exhausted |= 2 * self._work > self._most_work or not self._threshold
+
+    def _refine_both_sides(self, leaves: Floats, room: int) -> None:
         attempts: list[Attempt] = []
         most_work = self._most_work
         for order in self._orders:
-            if attempt := self._attempt(order, leaves, most_work):
+            if attempt := self._attempt(order, leaves, most_work, (0, 1)):
                 attempts.append(attempt)
                 most_work = min(most_work, _STRIDE * attempt.work + _WORK_OF_A_RACE)
         fitting = [a for a in attempts if sum(piece.high.size for piece in a.pieces) <= room]
@@ -71,16 +82,30 @@ class Rounds:
         leader = fitting[0]
         self._work = leader.work
         self._orders = [each.order for each in fitting[: 1 if self._work > _WORK_OF_A_RACE else 4]]
-        stuck = leader.cramped and best.undecided > 0.9 * self.undecided
-        self.exhausted = stuck or 2 * self._work > self._most_work or not self._threshold
+        self._cramped = leader.cramped and best.undecided > 0.9 * self.undecided
         if best.undecided < self.undecided or not best.cramped:
-            self.pieces, self.undecided = best.pieces, best.undecided
+            self.pieces, self.undecided, self._surely = best.pieces, best.undecided, best.surely
 
-    def _attempt(self, order: Sequence[int], leaves: Floats, most_work: int) -> Attempt | None:
+    def _refine_rarer_side(self, leaves: Floats, room: int) -> None:
+        """Where the rare outcome is sure takes few nodes to say, so it can go on alone."""
+        side = int(np.argmin(self._surely))
+        attempt = self._attempt(self._orders[0], leaves, self._most_work, (side,))
+        if not attempt or attempt.pieces[side].high.size + self.pieces[1 - side].high.size > room:
+            self.exhausted = True
+            return
+        if attempt.surely[side] > self._surely[side]:
+            self._surely[side], piece = attempt.surely[side], attempt.pieces[side]
+            self.pieces = (self.pieces[0], piece) if side else (piece, self.pieces[1])
+        self._work = attempt.work
+        self.exhausted = attempt.cramped or self._threshold < _NEGLIGIBLE * self._surely[side]
+
+    def _attempt(
+        self, order: Sequence[int], leaves: Floats, most_work: int, sides: Sequence[int]
+    ) -> Attempt | None:
         levels = leaves[np.subtract(order, 1)]
         writer = PruningWriter(self._shape, levels, self._threshold, self._limit)
         program = written(self._shape, order, writer)
-        thresholds = self._threshold / influences(program, levels).clip(min=1e-300)
+        thresholds = self._threshold / influences(program, levels, sides).clip(min=1e-300)
         pruner = Pruner(program, levels, thresholds, self._limit)
         while not pruner.done:
             before = pruner.work
@@ -89,4 +114,6 @@ class Rounds:
             pruner.advance()
             self._tick(pruner.work - before)
         cramped = writer.cramped or pruner.cramped
-        return Attempt(pruner.undecided, pruner.work, cramped, order, pruner.pieces())
+        return Attempt(
+            pruner.undecided, pruner.surely, pruner.work, cramped, order, pruner.pieces()
+        )

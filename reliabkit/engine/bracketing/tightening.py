@@ -7,11 +7,14 @@ import numpy as np
 
 from reliabkit.common.arrays import Floats
 from reliabkit.common.progress import progress
+from reliabkit.engine.bracketing.ceilings import Ceiling
 from reliabkit.engine.bracketing.enclosure import Enclosure, Part, constant
 from reliabkit.engine.bracketing.rounds import Rounds
+from reliabkit.engine.bracketing.wide_gates import PruningWriter
 from reliabkit.engine.building.assembly import chained, exact_piece, shape_of
 from reliabkit.engine.building.builder import Piece
-from reliabkit.engine.building.program import Shape
+from reliabkit.engine.building.ordering import orders
+from reliabkit.engine.building.program import Shape, written
 from reliabkit.engine.graph import Graph
 from reliabkit.engine.limit import TooLargeError, chosen_limit
 from reliabkit.engine.rewriting.circuit import TRUE, Circuit
@@ -32,12 +35,14 @@ def enclose(
 ) -> Tightened:
     """At the chances `q` and `p`, bring the bounds within a ratio of 1 + `tolerance`."""
     limit = chosen_limit(node_limit)
-    parts, hard = _exact_parts(simplified(graph), limit, _QUICK_NODES if tolerance else limit)
+    circuit = simplified(graph)
+    parts, hard = _exact_parts(circuit, limit, _QUICK_NODES if tolerance else limit)
+    ceiling = _ceiling_of(circuit) if hard else None
     with progress("Bracketing", unit="steps") as bar:
         rounds = {item: Rounds(shape, limit, bar.update) for item, shape in hard.items()}
         while True:
-            enclosure = Enclosure(graph.variables, parts)
-            least, most, *_ = enclosure.bounds(q, p)
+            enclosure = Enclosure(graph.variables, parts, ceiling)
+            least, most = enclosure.bounds(q, p)
             if most <= least * (1 + tolerance):
                 return Tightened(enclosure, short=False)
             chances, slopes = enclosure.survey(q, p)
@@ -79,6 +84,15 @@ def _exact_parts(
     top = constant(circuit.root) if circuit.root <= TRUE else chained((2 + (circuit.root & 1),))
     parts[max([circuit.variables, *parts]) + 1] = Part([circuit.root >> 1], top, top)
     return parts, hard
+
+
+def _ceiling_of(circuit: Circuit) -> Ceiling:
+    """The root must be a gate. Networks and large votes are left undecided."""
+    gates = tuple(circuit.gates.values())[: (circuit.root >> 1) - circuit.variables]
+    shape = Shape(circuit.variables, gates)
+    writer = PruningWriter(shape, np.full((shape.leaves, 2), 0.5), np.inf, 1)
+    program = written(shape, next(orders(shape)), writer)
+    return Ceiling(program._replace(result=program.result ^ (circuit.root & 1)))
 
 
 def _worth_refining(rounds: dict[int, Rounds], slopes: dict[int, float]) -> list[int]:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from reliabkit.common.arrays import Floats, Ints
-from reliabkit.engine.bracketing.influence import ceilings
+from reliabkit.engine.bracketing.ceilings import Ceilings
 from reliabkit.engine.building.frontier import Search
 from reliabkit.engine.building.program import Shape, Writer
 from reliabkit.engine.limit import MOST_NODES
@@ -57,7 +57,7 @@ class PruningWriter(Writer):
         return self._followed(Search(gate.edges), inputs)
 
     def _followed(self, search: Search | Tally, inputs: list[int]) -> int:
-        most, _ = ceilings(self.steps(), self._leaves)
+        most = Ceilings(self.steps(), len(self._leaves)).at(self._leaves)
         layers = []
         reach: Floats = np.ones(1)
         for each in inputs:
