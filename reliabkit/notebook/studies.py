@@ -31,7 +31,10 @@ def locate(path: str | os.PathLike[str]) -> Path:
 def load_study(study_file: str | os.PathLike[str], target: float | None = None) -> rk.Study:
     """The study, with `target` in place of its own. If it has none either, one is made up."""
     study: rk.Study = rk.load(locate(study_file))
-    if study.requirement is not None:
+    if need := study.requirement:
+        if target is not None and need.goal is not None and need.goal < target:
+            say(f"The study's goal of {need.goal} is under the target, so we set it aside.")
+            study = study.changed({"goal": None})
         return study if target is None else study.changed({"reliability": target})
     if target is None:
         target = target_within_reach(rk.assess(study), 0.5)
@@ -40,7 +43,13 @@ def load_study(study_file: str | os.PathLike[str], target: float | None = None) 
 
 
 def simplified(study: rk.Study) -> rk.Study:
-    """The study as the thesis's method can take it: with no assembly, and no range."""
+    """The study as the thesis's method can take it: with no goal, assembly or range."""
+    if (need := study.requirement) and (need.goal is not None or need.risks != "average"):
+        say(
+            "As in the thesis, a good system here is one that meets the target, and each risk is",
+            "averaged over the priors. The study's own terms for its risks are set aside.",
+        )
+        study = study.changed({"goal": None, "risks": "average"})
     if study.assemblies:
         say("This notebook tests components alone, so it sets aside the study's assemblies.")
         parts = study.structure, study.components, study.requirement

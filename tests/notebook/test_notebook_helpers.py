@@ -38,6 +38,13 @@ def test_a_range_gives_way_to_its_middle_openly(thesis, capsys):
     assert "range of a.weibull_shape" in capsys.readouterr().out
 
 
+def test_a_goal_does_not_bar_a_higher_target(capsys):
+    assert nb.load_study("../data/cooling_loop.toml", 0.91).requirement.goal == 0.93
+    assert nb.load_study("../data/cooling_loop.toml", 0.99).requirement.goal is None
+    assert "goal of 0.93" in capsys.readouterr().out
+    assert nb.simplified(nb.load_study("../data/cooling_loop.toml")).requirement.goal is None
+
+
 def test_only_an_approximate_restatement_is_announced(capsys):
     nb.restated(alone({"alpha": 3, "beta": 1e5}), ["a"])
     assert not capsys.readouterr().out
