@@ -30,6 +30,7 @@ dependencies:
   - nbformat>=5.10
   - nbval>=0.11
   - papermill>=2.6
+  - psutil>=5.9
   - pip
   - pip:
       - --editable .

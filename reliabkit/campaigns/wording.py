@@ -48,7 +48,7 @@ def duration(offer: Offer, unit: str) -> str:
     return format_time(offer.hours, unit) if offer.hours else "one demand"
 
 
-def _lasting(hours: float, unit: str) -> str:
+def lasting(hours: float, unit: str) -> str:
     if unit != "h" or hours < 2 * _WEEK:
         return format_time(hours, unit)
     length, name = (_WEEK, "weeks") if hours < 2 * _YEAR else (_YEAR, "years")
@@ -92,10 +92,10 @@ def _spending(campaign: Campaign) -> str:
         cost = f"The cost is {most}."
     if not campaign.max_hours:
         return cost
-    expected = _lasting(significant(campaign.expected_hours, 3), unit)
+    expected = lasting(significant(campaign.expected_hours, 3), unit)
     if math.isinf(campaign.max_hours):
         return f"{cost} It takes {expected} on average, since articles run to failure."
-    longest = _lasting(campaign.max_hours, unit)
+    longest = lasting(campaign.max_hours, unit)
     if campaign.expected_hours > 0.99 * campaign.max_hours:
         return f"{cost} It takes {longest}."
     return f"{cost} It takes {expected} on average, and at most {longest}."

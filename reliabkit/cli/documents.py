@@ -1,15 +1,18 @@
 """The commands that write files: a study to start from, and a report."""
 
 import os
+from collections.abc import Collection
 from importlib import resources
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
+import reliabkit as rk
+from reliabkit.cli import campaigns
 from reliabkit.cli import options as shared
 from reliabkit.cli.job import Job
-from reliabkit.cli.plans import DRAWS
+from reliabkit.common import checks
 from reliabkit.common.errors import InputError
 from reliabkit.common.writing import write_whole
 
@@ -39,39 +42,83 @@ def init(
 
 
 def report(
-    study: shared.StudyFile,
+    study: Annotated[
+        str, Argument(metavar="STUDY_OR_CAMPAIGN", help="A study, or a saved campaign.")
+    ],
     output: Annotated[str, Option("--output", "-o", metavar="FILE.html", help="The page.")],
-    method: shared.Method = "optimal",
-    bound: shared.Bound = "posterior",
-    budget: shared.Budget = None,
-    calendar: shared.Calendar = None,
-    zero_failures: shared.ZeroFailures = False,
-    draws: shared.Draws = DRAWS,
+    results: Annotated[
+        str | None, Option(metavar="FILE", help="All results so far: the page is their record.")
+    ] = None,
+    stages: Annotated[
+        str | None, Option(metavar="K", help="The most stages of a study's campaign; else 3.")
+    ] = None,
+    budget: campaigns.Budget = None,
+    calendar: campaigns.Calendar = None,
+    method: Annotated[
+        str | None, Option(metavar="M", help="A fixed plan, by this method of `plan`.")
+    ] = None,
+    bound: Annotated[
+        str | None, Option(metavar="B", help=f"A fixed plan for this bound: {shared.BOUNDS_HELP}")
+    ] = None,
+    zero_failures: Annotated[
+        bool, Option("--zero-failures", help="A fixed plan that allows no failure.")
+    ] = False,
+    draws: Annotated[
+        int | None,
+        Option(metavar="N", help="Simulations for a plan's risks, or for a campaign's curves."),
+    ] = None,
     seed: shared.Seed = 0,
+    encoding: shared.Encoding = None,
     gate: shared.Gate = None,
     node_limit: shared.NodeLimit = None,
 ) -> None:
-    """Write one self-contained page for a review."""
+    """Write the test protocol to sign, or with --results the record."""
     from reliabkit.model.study import requirement_of
     from reliabkit.report.running import report_page
 
-    job = Job([study], gate=gate, node_limit=node_limit)
+    also_reads = [] if results is None else [results]
+    job = Job([study], gate=gate, node_limit=node_limit, also_reads=also_reads)
     job.check_target(output, [".html", ".htm"])
+    asked = {
+        "stages": None if stages is None else campaigns.stages_from(stages),
+        "budget": budget,
+        "calendar": job.duration("--calendar", calendar),
+        "method": method,
+        "bound": bound,
+        "zero_failures": zero_failures or None,
+    }
+    options = {key: value for key, value in asked.items() if value is not None}
+    _check_options(options, study, agreed=job.campaign is not None)
+    if results is not None:
+        # Read here too, so that a bad sheet is refused before the work, and under its own name.
+        rk.read_results(results, study=job.study, encoding=encoding)
     title = job.study.name or Path(study).stem
     parameters = {
         "study_file": os.path.abspath(study),
+        "results_file": results and os.path.abspath(results),
+        "encoding": encoding,
         "inputs": [os.path.abspath(each) for each in job.inputs],
         "title": title,
         "gate": gate,
-        "method": method,
-        "bound": bound,
-        "budget": budget,
-        "calendar": job.duration("--calendar", calendar),
-        "zero_failures": zero_failures,
-        "draws": draws,
+        "options": options,
+        "draws": None if draws is None else checks.whole("--draws", draws, least=1),
         "seed": seed,
     }
     with job.running() as loaded:
         requirement_of(loaded)
         page = report_page(title, parameters)
     print(f"Wrote {write_whole(output, page)}")
+
+
+def _check_options(options: Collection[str], path: str, *, agreed: bool) -> None:
+    flags = [f"--{key.replace('_', '-')}" for key in options]
+    if agreed and flags:
+        raise InputError(
+            f"{path}: a saved campaign is reported as it was agreed, so {flags[0]} cannot change "
+            "it; give the study instead"
+        )
+    of_a_plan = [flag for flag in flags if flag in ("--method", "--bound", "--zero-failures")]
+    if "--stages" in flags and of_a_plan:
+        raise InputError(
+            f"--stages asks for a campaign, and {of_a_plan[0]} for a fixed plan: give one"
+        )

@@ -1,4 +1,6 @@
 from .acceptance import expected_time, operating_characteristic, sequential_chart
+from .bench import schedule
+from .campaigns import acceptance_curve, boundaries, cost_curve
 from .diagrams.drawing import diagram
 from .doubts import tornado
 from .failure_modes import before_after, criticality_matrix, pareto
@@ -9,8 +11,11 @@ from .standing import distribution, importance
 from .style import colours, use_style, words
 
 __all__ = [
+    "acceptance_curve",
     "before_after",
+    "boundaries",
     "colours",
+    "cost_curve",
     "criticality_matrix",
     "diagram",
     "distribution",
@@ -25,6 +30,7 @@ __all__ = [
     "operating_characteristic",
     "pareto",
     "save",
+    "schedule",
     "sequential_chart",
     "stress_strength",
     "sweep",

@@ -23,6 +23,9 @@ class Html:
             part.markup if isinstance(part, Html) else part for part in parts
         )
 
+    def __bool__(self) -> bool:
+        return bool(self.markup.strip())
+
     def _repr_html_(self) -> str:
         return self.markup
 
@@ -32,12 +35,28 @@ def element(tag: str, text: str, style: str = "") -> Html:
     return Html(f"<{tag}{attribute}>{escape(text)}</{tag}>")
 
 
+def section(heading: str, *parts: "str | Html", style: str = "") -> Html:
+    """A `str` among the parts is a paragraph. With nothing to show, there is no section."""
+    shown = [element("p", part) if isinstance(part, str) else part for part in parts if part]
+    opening = f'<section class="{style}">' if style else "<section>"
+    return Html(opening, element("h2", heading), *shown, "</section>") if shown else Html()
+
+
+def led(lead: str, *sentences: str) -> Html:
+    """A paragraph whose first words are bold."""
+    rest = element("span", " ".join(filter(None, sentences)))
+    return Html("<p>", element("strong", lead), rest, "</p>")
+
+
 def notes(texts: Iterable[str]) -> Html:
-    return Html(*(element("p", text, "note") for text in texts))
+    """One paragraph in small type."""
+    text = " ".join(texts)
+    return element("p", text, "note") if text else Html()
 
 
-def bullets(texts: Iterable[str]) -> Html:
-    return Html("<ul>", *(element("li", text) for text in texts), "</ul>")
+def bullets(texts: Iterable[str], tag: str = "ul") -> Html:
+    items = [element("li", text) for text in texts]
+    return Html(f"<{tag}>", *items, f"</{tag}>") if items else Html()
 
 
 def table(cells: Table, style: str = "") -> Html:

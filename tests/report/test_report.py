@@ -3,19 +3,18 @@ import html
 import re
 import subprocess
 import sys
-from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
 
 import reliabkit as rk
-from reliabkit.report import sections, wording
 from reliabkit.report.running import report_page
 
 TITLE = "</title><script>document.title = 'ran'</script> *R&D* {{ 1 }}"
 ODD = ["<img src=x onerror=alert(1)>", "$a_1$ $\\bad{$", "_[link](x) `=1`", "泵"]
-HEADINGS = ["The system", "What is known", "Which components matter", "The test plan"]
-HEADINGS += ["The plan's risks", "Assumptions", "Versions and seed"]
+HEADINGS = ["The system", "The tests", "The decision rule", "The risks"]
+HEADINGS += ["Where each prior came from", "Where the system stands", "Which components matter"]
+HEADINGS += ["What if the priors are wrong?", "Assumptions", "Approval", "Files and versions"]
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +56,7 @@ def test_the_page_holds_the_findings_their_caveats_and_no_path(report):
     assert "19 tests should show" in text
     assert "not with the 90% confidence asked" in text
     assert "p.csv: ignored the column 'Supplier'" in text
-    assert re.search(rf"reliabkit\s+{re.escape(rk.__version__)}\s+seed\s+77", text)
+    assert f"reliabkit {rk.__version__}" in text and re.search(r"seed\s+77", text)
     assert report.parent.name not in text
     assert "<script" not in markup
 
@@ -73,11 +72,11 @@ def test_the_page_in_a_browser(report, page):
     assert not events
     assert page.locator("h1").inner_text() == TITLE
     verdict, *headings = page.locator("h2").all_inner_texts()
-    assert (verdict, headings) == ("The requirement is not shown yet: tests are needed", HEADINGS)
+    assert verdict.endswith("this plan does not keep both risks") and headings == HEADINGS
     assert page.locator(".words td:first-child").all_inner_texts()[:4] == ODD
-    assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 3
-    bars = base64.b64decode(page.locator("img").last.get_attribute("src").partition(",")[2])
-    assert {ODD[1], ODD[3]} <= {text.strip() for text in ElementTree.fromstring(bars).itertext()}
+    assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 2
+    boxes = base64.b64decode(page.locator("img").first.get_attribute("src").partition(",")[2])
+    assert {ODD[1], ODD[3]} <= {text.strip() for text in ElementTree.fromstring(boxes).itertext()}
 
     too_wide = "document.documentElement.scrollWidth > window.innerWidth"
     page.set_viewport_size({"width": 380, "height": 800})
@@ -90,43 +89,4 @@ def test_the_page_in_a_browser(report, page):
 
 def test_bad_input_met_inside_the_notebook_comes_back_as_one_message(root):
     with pytest.raises(rk.InputError, match=r"^method must be one of"):
-        report_page("t", {"study_file": str(root / "data/thesis.toml"), "method": "best"})
-
-
-@pytest.mark.parametrize(
-    ("target", "options", "headline"),
-    [
-        (0.7, {}, "is met by what is already known"),
-        (0.82, {"bound": "thesis"}, "with less confidence than is required"),
-        (0.84, {"budget": 3}, "within the limits on testing"),
-        (0.9, {}, "improve the design"),
-    ],
-)
-def test_the_headline_follows_the_verdict(thesis, target, options, headline):
-    study, options = thesis.changed({"reliability": target}), {"bound": "moments"} | options
-    standing, plan = rk.assess(study, bound=options["bound"]), rk.plan(study, **options)
-    assert f"{headline}</h2>" in sections.verdict(study, "t", standing, plan, None).markup
-
-
-def test_the_headline_doubts_a_high_confidence_when_the_summary_does(thesis):
-    study = thesis.changed({"reliability": 0.6, "confidence": 0.999})
-    standing, plan = rk.assess(study, bound="delta"), rk.plan(study, bound="delta")
-    standing = replace(standing, achieved_confidence=0.996)
-    assert standing.met and "falls short" in standing.summary
-    assert "less confidence" in sections.verdict(study, "t", standing, plan, None).markup
-
-
-def test_a_long_plan_is_cut_and_says_so(thesis, monkeypatch):
-    monkeypatch.setattr(sections, "MOST_TESTED", 1)
-    markup = sections.plan(rk.plan(thesis, method="bier", bound="thesis")).markup
-    cells = re.findall("<td[^>]*>([^<]*)", markup)
-    assert cells == ["c1", "13", "to failure", "13", "Total", "19", "", "19"]
-    assert "1 costliest of 2 rows" in markup
-
-
-def test_every_kind_of_knowledge_is_put_in_words(root):
-    components = rk.load(root / "tests/files/format_1/every_key.toml").components
-    for component in components.values():
-        words = f"{wording.knowledge(component)} {wording.testing(component)}".replace(",", "")
-        shown = [float(number) for number in re.findall(r"\d[\d.]*(?:e-\d+)?", words)]
-        assert all(v in shown for v in component.to_keys().values() if isinstance(v, float)), words
+        report_page("t", {"study_file": str(root / "data/thesis.toml"), "options": {"method": "x"}})

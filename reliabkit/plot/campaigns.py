@@ -1,0 +1,191 @@
+"""Figures of a campaign: what it does to each true system, its boundaries, and its schedule."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+from scipy import special
+
+from reliabkit.campaigns.boundaries import Look
+from reliabkit.campaigns.result import Campaign
+from reliabkit.campaigns.step import Point, Step
+from reliabkit.common import checks
+from reliabkit.common.arrays import Floats
+from reliabkit.common.display import format_number
+from reliabkit.common.errors import InputError
+from reliabkit.model.study import requirement_of
+from reliabkit.plot.style import BLUE, GREY, INK, axes, plain, words
+
+# Light enough to carry a black path, and distinct in grey.
+_ZONES = {
+    "accept": ("#7FCEB9", "accepter"),
+    "continue": ("#EEEEEE", "continuer"),
+    "reject": ("#DD7E33", "rejeter"),
+}
+_BINS, _TAIL_SCORE, _FEWEST_IN_A_BIN = 22, 2.6, 20
+# Closer to 1 than this, the reliability is drawn by its complement, on a logarithmic axis.
+_NEARLY_SURE = 0.01
+_MOST_LABELLED_LOOKS = 14
+
+
+def acceptance_curve(
+    campaign: Campaign, runs: pd.DataFrame | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """The chance that the campaign accepts a system, against that system's true reliability.
+
+    `runs` is a table from `campaign.simulate`, which is called if none is given. Each point is the
+    mean over the simulated systems of about that reliability, in a band of two standard errors.
+    """
+    label = words("Chance of acceptance", "Probabilité d'acceptation")
+    ax = _against_truth(campaign, runs, "accepted", label, ax)
+    ax.set_ylim(-0.02, 1.02)
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.legend(loc="upper left")
+    return ax
+
+
+def cost_curve(
+    campaign: Campaign, runs: pd.DataFrame | None = None, *, ax: Axes | None = None
+) -> Axes:
+    """The expected cost against the system's true reliability. `runs` as for `acceptance_curve`."""
+    ax = _against_truth(campaign, runs, "cost", words("Expected cost", "Coût moyen"), ax)
+    ax.set_ylim(0, 1.3 * ax.get_ylim()[1] if campaign.max_cost else 1)
+    ax.legend(loc="upper left")
+    return ax
+
+
+def checked_campaign(campaign: object, *, with_tests: bool = False) -> Campaign:
+    if not isinstance(campaign, Campaign):
+        raise InputError(f"expected a Campaign, not {checks.shown(campaign)}")
+    if with_tests and not campaign.stages:
+        raise InputError("this campaign holds no test, so it has no stage to draw")
+    return campaign
+
+
+def _against_truth(
+    campaign: Campaign, runs: pd.DataFrame | None, column: str, label: str, ax: Axes | None
+) -> Axes:
+    study = checked_campaign(campaign).study
+    need, runs = requirement_of(study), campaign.simulate() if runs is None else runs
+    if not isinstance(runs, pd.DataFrame) or not {"reliability", column} <= set(runs):
+        raise InputError(f"runs must be the table that `simulate` gives, not {checks.shown(runs)}")
+    reliability, mean, error = _binned(runs["reliability"].to_numpy(), runs[column].to_numpy(float))
+    rare = bool(1 - need.reliability < _NEARLY_SURE and (reliability < 1).all())
+    x, ax = 1 - reliability if rare else reliability, axes(ax)
+    ax.fill_between(x, mean - 2 * error, mean + 2 * error, color=BLUE, alpha=0.2, linewidth=0)
+    ax.plot(x, mean, "o-", color=BLUE, markersize=2.5, label=words("campaign", "campagne"))
+    for value, name, style in (
+        (need.reliability, words("target", "objectif"), "--"),
+        (need.goal, words("goal", "but de conception"), ":"),
+    ):
+        if value is not None:
+            place = 1 - value if rare else value
+            ax.axvline(place, color=INK, linestyle=style, linewidth=1, label=f"{name} {value}")
+    what = words("True reliability", "Fiabilité vraie")
+    if rare:
+        what = words("True unreliability", "Défiabilité vraie")
+        ax.set_xscale("log")
+        ax.xaxis.set_inverted(True)
+    if need.time:
+        time = f"{format_number(need.time)} {plain(study.unit)}"
+        what += words(f" over {time}", f" à {time.replace(',', ' ')}")
+    ax.set(xlabel=what, ylabel=label)
+    return ax
+
+
+def _binned(reliability: Floats, values: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each bin's mean reliability and value, and that value's error. The far tails are left out."""
+    if not reliability.size:
+        raise InputError("runs is empty")
+    bins = int(np.clip(reliability.size // (10 * _FEWEST_IN_A_BIN), 1, _BINS))
+    edges = np.quantile(reliability, special.ndtr(np.linspace(-1, 1, bins + 1) * _TAIL_SCORE))
+    table = pd.DataFrame({"x": reliability, "y": values})
+    table = table[table["x"].between(edges[0], edges[-1])] if bins > 1 else table
+    groups = table.groupby(np.searchsorted(edges[1:-1], table["x"]))
+    means = groups.mean()
+    return means["x"].to_numpy(), means["y"].to_numpy(), groups["y"].sem().fillna(0).to_numpy()
+
+
+def boundaries(campaign: Campaign, step: Step | None = None, *, ax: Axes | None = None) -> Axes:
+    """Where the margin accepts, rejects or continues, and the path so far of a `step`.
+
+    A stage has a column for each total cost that it may be planned to reach. One test at a time,
+    the boundaries are drawn against the cost. `step` comes from `campaign.decide`.
+    """
+    rule = checked_campaign(campaign, with_tests=True)._rule
+    step = campaign.decide() if step is None else step
+    if not isinstance(step, Step) or step._referee.rule != rule:
+        raise InputError(f"step must come from this campaign's `decide`, not {checks.shown(step)}")
+    margins = [point.margin for point in step._path]
+    drawn = [m for look in rule.looks for m in (look.reject, look.accept) if math.isfinite(m)]
+    # A margin far beyond every boundary is drawn at the edge, so that these stay readable.
+    shown = np.clip(margins, min(drawn, default=0) - 3, max(drawn, default=0) + 3)
+    low, high = min(*drawn, *shown) - 0.5, max(*drawn, *shown) + 0.5
+    ax = axes(ax)
+    zones = _zones_by_cost if rule.serial else _zones_by_stage
+    places = zones(ax, rule.looks, step._path, low, high)
+    label = words("results so far", "résultats à ce jour")
+    label = label if len(places) > 1 else words("before any test", "avant tout essai")
+    size = 5 if len(places) < 20 else 2.5
+    ax.plot(places, shown, "o-", color=INK, markersize=size, label=label, clip_on=False)
+    if shown[-1] != margins[-1]:
+        end = (places[-1], shown[-1])
+        ax.annotate(f"{margins[-1]:.3g}", end, (6, 0), textcoords="offset points", size="small")
+    ax.set_ylim(low, high)
+    ax.set_ylabel(words("Margin (standard deviations)", "Marge (écarts-types)"))
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    return ax
+
+
+def _zones(looks: Sequence[Look], low: float, high: float) -> list[tuple[Floats, Floats, str, str]]:
+    """From the top down: each zone's lower and upper edges, its colour and its label."""
+    edges = np.clip([(high, look.accept, look.reject, low) for look in looks], low, high).T
+    return [
+        (under, over, colour, words(name, french))
+        for (name, (colour, french)), over, under in zip(
+            _ZONES.items(), edges, edges[1:], strict=False
+        )
+        if (over > under).any()
+    ]
+
+
+def _zones_by_cost(
+    ax: Axes, looks: Sequence[Look], path: Sequence[Point], low: float, high: float
+) -> list[float]:
+    places = [point.cost for point in path]
+    end = 1.05 * max(looks[-1].level, *places) or 1
+    starts = [0, *(look.level for look in looks[1:]), end]
+    for under, over, colour, label in _zones([*looks, looks[-1]], low, high):
+        ax.fill_between(starts, under, over, step="post", color=colour, linewidth=0, label=label)
+    ax.set(xlim=(0, end), xlabel=words("Cost so far", "Coût cumulé"))
+    return places
+
+
+def _zones_by_stage(
+    ax: Axes, looks: Sequence[Look], path: Sequence[Point], low: float, high: float
+) -> list[float]:
+    place = {(look.stage, look.level): n + 0.7 * look.stage for n, look in enumerate(looks, 1)}
+    columns = list(place.values())
+    for under, over, colour, label in _zones(looks, low, high):
+        ax.bar(columns, over - under, 0.8, under, color=colour, label=label)
+    stages = {stage: [place[key] for key in keys] for stage, keys in groupby(place, lambda k: k[0])}
+    middles = [float(np.mean(own)) for own in stages.values()]
+    if len(looks) <= _MOST_LABELLED_LOOKS:
+        levels = [format_number(look.level) for look in looks]
+        ax.set_xticks([0, *columns], ["0", *(words(n, n.replace(",", " ")) for n in levels)])
+        ax.set_xlabel(words("Planned total cost", "Coût total prévu"))
+        above = ax.secondary_xaxis("top")
+        above.set_ticks(middles, [f"{words('stage', 'étape')} {stage}" for stage in stages])
+        above.tick_params(length=0, labelcolor=GREY)
+        above.spines["top"].set_visible(False)
+    else:
+        ax.set_xticks([0, *middles], ["0", *map(str, stages)])
+        ax.set_xlabel(words("Stage, by planned total cost", "Étape, par coût total prévu"))
+    ax.set_xlim(-0.6, columns[-1] + 0.8)
+    return [place.get((point.stage, point.level), 0.0) for point in path]

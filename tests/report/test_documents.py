@@ -1,0 +1,211 @@
+"""What each kind of study, campaign and result gives a review board to read."""
+
+import math
+import re
+
+import pytest
+from scipy import stats
+
+import reliabkit as rk
+from reliabkit.common.display import format_percent
+from reliabkit.files.campaigns import checksum_of
+from reliabkit.report import background, doubts, record, stage_tables
+from tests.report.pages import jargon_in, markup_of, text_of
+
+NEED = {"reliability": 0.9, "time": 1000}
+
+
+@pytest.fixture
+def read(tmp_path):
+    """The text of a report, which is checked for what every report must have, and must not."""
+
+    def text(source, results=None, *, gate=None, **options):
+        if isinstance(source, rk.Study | rk.Campaign):
+            source = rk.save(source, tmp_path / "s.toml", overwrite=True)
+        if results is not None:
+            (tmp_path / "log.csv").write_text(results, encoding="utf-8")
+        markup = markup_of(source, results and tmp_path / "log.csv", options=options, gate=gate)
+        loaded, found = rk.load(source), text_of(markup)
+        assert not jargon_in(markup, getattr(loaded, "study", loaded))
+        assert found.splitlines()[3].startswith("Recommendation: ")
+        assert "Document number | Revision | Date" in found and "Signature" in found
+        assert "What if the priors are wrong?" in found and str(tmp_path) not in found
+        assert not re.search(r"\b(nan|inf|None)\b(?! does)", found)
+        return found
+
+    return text
+
+
+@pytest.fixture(scope="module")
+def loop(root):
+    return rk.load(root / "data/cooling_loop_campaign.toml")
+
+
+def log_of(campaign, failing):
+    """A lab's sheet for the first stage, in which the first `failing` of each component fail."""
+    rows = ["component,serial,hours,failed"]
+    for name, count in campaign.tests.items():
+        for number in range(count):
+            failed, hours = number < failing, campaign.test_hours[name]
+            time = (hours / 10 if failed else hours) or ""
+            rows.append(f"{name},{name[0]}{number},{time},{'yes' if failed else 'no'}")
+    return "\n".join(rows)
+
+
+def test_a_protocol_holds_every_number_of_its_campaign(read, loop):
+    text = read(loop)
+    assert "Reliability test protocol" in text and "run this test campaign" in text
+    assert checksum_of(loop) in text
+    for name, count in loop.tests.items():
+        assert re.search(rf"(?m)^{name} \| [^|]+ \| [^|]+ \| {count} \|", text)
+    for stage, row in loop.schedule().iterrows():
+        chances = " | ".join(format_percent(row[key]) for key in ("reached", "accept", "reject"))
+        assert re.search(rf"(?m)^{stage} \|.* {re.escape(chances)}$", text)
+    assert f"(the consumer's risk) | {format_percent(loop.consumer_risk)} |" in text
+
+
+def test_a_lab_that_follows_the_printed_table_decides_as_the_campaign_does(loop):
+    printed = text_of(stage_tables.boundaries(loop).markup).splitlines()[1:-1]
+    rows = {tuple(map(float, row.split(" | ")[:2])): row.split("|")[2:] for row in printed}
+    for band in loop.boundaries().to_dict("records"):
+        reject, accept, onward, _ = rows[band["stage"], band["level"]]
+        for margin in (max(band["from"], -9), min(band["to"], 9) - 0.001):
+            decision = "reject" if margin < float(reject) else "continue"
+            assert ("accept" if margin >= float(accept) else decision) == band["decision"]
+            if band["decision"] == "continue":
+                steps = re.findall(r"from (\S+): (\S+)", onward) or [(reject, onward)]
+                level = [level for start, level in steps if margin >= float(start)][-1]
+                assert float(level) == band["next_level"]
+
+
+def test_a_rejection_names_the_conflict_first_and_lists_the_articles(read, loop):
+    text = read(loop, log_of(loop, 8))
+    opening = text.partition("The results\n")[0]
+    assert "Reliability test record" in opening and "reject the system" in opening
+    assert "Read before signing" in opening and "Conflict with the prior: " in opening
+    assert f"controller | {loop.tests['controller']} | 8 |" in text
+    assert "controller | c0, c1, c2, c3, c4, c5, c6, c7 | 8 | 67.2 h | failed" in text
+
+
+def test_an_unfinished_stage_says_what_is_left_and_a_departure_is_flagged(read, loop):
+    text = read(loop, "component,hours,failed\ncontroller,100,no")
+    assert "no verdict yet; complete stage 1" in text
+    assert re.search(r"Read before signing:\nThe results depart from the protocol", text)
+    left = text.partition("Still to run in stage 1")[2].splitlines()[2]
+    assert left.startswith("controller") and f"| {loop.tests['controller'] - 1} |" in left
+
+
+def test_a_study_gets_the_campaign_that_the_command_would_design(read, tmp_path):
+    parts = {"belt": {"mtbf": 15_000, "alpha": 1, "hour_cost": 1e-4, "max_tests": 500}}
+    study = rk.Study("belt", parts, NEED, unit="km")
+    text = read(study, stages=2, calendar=20_000)
+    assert "stages: at most 2; a calendar of 20,000 km" in text
+    assert not re.search(r"\b(h|hours?)\b", text)
+    again = read(study, "component,km,failed\nbelt,10,yes", stages=2, calendar=20_000)
+    assert re.search("Checksum.*", text)[0] in again and "designed anew" in again
+
+
+def test_one_test_at_a_time_with_no_time(read):
+    study = rk.Study("fuse", {"fuse": {"probability": 0.2, "alpha": 1}}, {"reliability": 0.75})
+    text = read(study, "component,failed\nfuse,no", stages=math.inf)
+    assert "Each stage is one test" in text and "from a total cost of | reject under" in text
+
+
+@pytest.mark.parametrize(
+    ("target", "options", "advice"),
+    [
+        (0.7, {}, "accept the system with no further test"),
+        (0.5, {"stages": 3}, "accept the system with no test"),
+        (0.97, {}, "improve the design"),
+        (0.84, {"budget": 3}, "the limits on testing are too tight"),
+        (0.82, {"bound": "thesis"}, "less confidence than is required"),
+        (0.84, {"bound": "moments"}, "this plan does not keep both risks"),
+        (0.84, {"bound": "moments", "budget": 3}, "the limits on testing are too tight"),
+        (0.88, {"bound": "moments"}, "improve the design"),
+        (0.84, {"method": "risk", "bound": "moments"}, "run this test plan"),
+    ],
+)
+def test_the_recommendation_follows_the_verdict(read, thesis, target, options, advice):
+    text = read(thesis.changed({"reliability": target}), **options)
+    assert advice in text.splitlines()[3]
+
+
+@pytest.mark.parametrize(
+    ("rows", "advice"),
+    [
+        ("{0},no,{1}", "accept the system"),
+        ("{0},no,1", "no verdict yet"),
+        ("{0},no,{1}\na,5,yes,1", "do not accept"),
+    ],
+)
+def test_a_fixed_plan_judges_its_results_by_its_own_rule(read, rows, advice):
+    study = rk.Study("a", {"a": {"mtbf": 12_000, "alpha": 1, "test_hours": 2000}}, NEED)
+    plan = rk.plan(study, zero_failures=True)
+    log = "component,hours,failed,count\na," + rows.format(2000, plan.total)
+    text = read(study, log, zero_failures=True)
+    assert text.splitlines()[3].startswith(f"Recommendation: {advice}")
+    assert "accept the system if no article has failed" in text
+
+
+@pytest.mark.parametrize(("mtbf", "advice"), [(1e5, "accept"), (1e3, "improve the design")])
+def test_a_study_with_nothing_to_test(read, mtbf, advice):
+    text = read(rk.Study("a", {"a": {"mtbf": mtbf}}, NEED))
+    assert advice in text.splitlines()[3] and "The decision rule" not in text
+    assert f"a | a declared value | MTBF {mtbf:,.0f} h, taken as exact." in text
+
+
+def test_a_fault_tree_that_is_not_coherent(read, tmp_path):
+    events = "".join(
+        f'<define-basic-event name="{name}"><float value="0.01"/></define-basic-event>'
+        for name in "ab"
+    )
+    gate = '<define-gate name="top"><xor><event name="a"/><event name="b"/></xor></define-gate>'
+    (tmp_path / "t.xml").write_text(
+        f'<opsa-mef><define-fault-tree name="t">{gate}{events}</define-fault-tree></opsa-mef>'
+    )
+    (tmp_path / "t.toml").write_text(
+        'fault_tree = "t.xml"\nrequirement = {reliability = 0.9, time = 10}'
+    )
+    text = read(tmp_path / "t.toml")
+    assert "Reliability over 10 h is 0.9802" in text
+    assert "No bound can be had from data alone" in text
+
+
+def test_every_kind_of_prior_and_an_earlier_record(read):
+    parts = {
+        "own": {"rate": stats.uniform(1e-6, 1e-6)},
+        "drawn": {"probability": [0.001 * n for n in range(1, 21)]},
+        "fuse": {"probability": 0.001, "alpha": 2, "failures": 1, "demands": 70},
+        "belt": {"weibull_shape": 2, "scale": 30_000, "alpha": 3},
+        "seal": {"weibull_shape": [1.5, 3], "scale": 9e4, "alpha": 1, "acceleration": [10, 40]},
+        "fan": {"rate_min": 1e-6, "rate_max": 2e-6, "units": ["f1", "f2"], "common_cause": 0.05},
+    }
+    structure = rk.series("own", "drawn", "fuse", "belt", "seal", rk.parallel("f1", "f2"))
+    trials = {"system": {"demands": 12, "failures": 0}}
+    study = rk.Study(structure, parts, NEED, assemblies=trials, notes=["As typed."])
+    text = read(study.updated([("belt", 9000, True), ("belt", 20_000, False)]))
+    for expected in (
+        "own | a supplied distribution | Failure rate 1.5e-06 /h on average, and 90% sure to lie "
+        "between 1.05e-06 and 1.95e-06.",
+        "from 20 samples",
+        "0.001, with the weight of 2 failures (Beta prior). Seen: 1 failure in 70 demands.",
+        "belt | a stated estimate and data, with earlier tests | Weibull life of shape 2, and "
+        "scale 30,000 h, with the weight of 3 failures (Gamma prior). Seen: 1 failure of 2",
+        "shape anywhere from 1.5 to 3",
+        "acceleration lies anywhere from 10 to 40",
+        "A common cause takes all of them in 5% of failures",
+        "system | trials of the assembly | 0 failures in 12 trials",
+        "belt | 2 | 1 | 29,000 h",
+        "belt | 1 | 9,000 h | failed",
+    ):
+        assert expected in text
+
+
+def test_what_is_cut_says_so(read, thesis, monkeypatch):
+    monkeypatch.setattr(background, "MOST_COMPONENTS", 2)
+    monkeypatch.setattr(background, "MOST_RANKED", 3)
+    monkeypatch.setattr(doubts, "MOST_COMPONENTS", 3)
+    monkeypatch.setattr(record, "MOST_LINES", 1)
+    text = read(thesis.changed({"reliability": 0.7}), "component,hours,failed\nc1,5,no\nc2,6,no")
+    for said in ("2 that matter most, of 4", "first 3 of 4", "more than 3", "first 1 of 2 lines"):
+        assert said in text
