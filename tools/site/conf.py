@@ -29,13 +29,16 @@ _mathjax = files("sphinx-mathjax-offline") / "static" / "mathjax" / mathjax_path
 default_role = "py:obj"
 autosummary_generate = False
 autodoc_member_order = "bysource"
-autodoc_typehints = "description"
+maximum_signature_line_length = 80
+python_use_unqualified_type_names = True
 autodoc_preserve_defaults = True
 toc_object_entries_show_parents = "hide"
 
 html_theme = "pydata_sphinx_theme"
 html_static_path = ["site.css", str(_mathjax)]
 html_css_files = ["site.css"]
+# Excerpts are fetched, which a browser forbids for a site that is opened as files.
+html_show_search_summary = False
 html_context = {"default_mode": "light"}
 html_sidebars: dict[str, list[str]] = {"index": [], "gallery": [], "docs/tutorial": []}
 html_theme_options = {

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tools.site.navigation import title_of
+from tools.site.navigation import notebooks_by_kind, title_of
 
 _OPENING = """# Gallery
 
@@ -12,7 +12,8 @@ Each figure leads to the notebook that draws it. To redraw one for a paper or a 
 
 
 def write(source: Path) -> None:
-    notebooks = {path: path.read_text("utf-8") for path in sorted(source.glob("notebooks/*.ipynb"))}
+    kinds = notebooks_by_kind(source).values()
+    notebooks = {path: path.read_text("utf-8") for kind in kinds for path in kind}
     cards: dict[Path, list[str]] = {notebook: [] for notebook in notebooks}
     for figure in sorted(source.glob("figures/*.png")):
         notebook = _drawer(figure, notebooks)

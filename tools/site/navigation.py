@@ -33,14 +33,16 @@ def write(source: Path) -> None:
 
 
 def _list_notebooks(source: Path) -> None:
-    titles = {path.stem: title_of(path) for path in sorted(source.glob("notebooks/*.ipynb"))}
-    lessons = sorted(
-        (name for name in titles if titles[name].startswith("Lesson")), key=titles.__getitem__
-    )
-    research = [name for name in titles if name not in lessons]
     with (source / f"{_NOTEBOOKS}.md").open("a", encoding="utf-8") as page:
-        for caption, names in {"Research": research, "Lessons": lessons}.items():
-            page.write(toctree((f"/notebooks/{name}" for name in names), caption))
+        for caption, group in notebooks_by_kind(source).items():
+            page.write(toctree((f"/notebooks/{notebook.stem}" for notebook in group), caption))
+
+
+def notebooks_by_kind(source: Path) -> dict[str, list[Path]]:
+    """Each kind in the order to read it."""
+    every = sorted(source.glob("notebooks/*.ipynb"))
+    lessons = sorted((path for path in every if title_of(path).startswith("Lesson")), key=title_of)
+    return {"Research": [path for path in every if path not in lessons], "Lessons": lessons}
 
 
 def title_of(notebook: Path) -> str:

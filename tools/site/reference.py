@@ -6,6 +6,7 @@ from pathlib import Path
 from types import ModuleType
 
 import reliabkit
+from reliabkit.common.display import Result
 from tools.site.navigation import toctree
 
 MODULES = (reliabkit, reliabkit.plot, reliabkit.demonstration, reliabkit.design, reliabkit.symbolic)
@@ -40,6 +41,8 @@ def _page(module: ModuleType) -> str:
     for name in functions:
         lines += [f".. autofunction:: {name}", ""]
     for name in classes:
-        lines += [f".. autoclass:: {name}", "   :members:", "   :undoc-members:"]
+        # Users do not make results, so their constructors are not shown.
+        call = "()" if issubclass(members[name], Result | Exception) else ""
+        lines += [f".. autoclass:: {name}{call}", "   :members:", "   :undoc-members:"]
         lines += ["   :inherited-members: BaseException, tuple", ""]
     return "\n".join(lines)
