@@ -15,8 +15,20 @@ from typing import NamedTuple
 import numpy as np
 
 from reliabkit.common.arrays import Floats, Ints
+from reliabkit.engine.jit import kernel
 
 _LOG_PRICE = 345.0
+
+
+@kernel
+def _lowest(group: Ints, value: Floats, weight: Floats, starts: Ints, price: float) -> Ints:
+    """The first item of each group with the least value plus priced weight."""
+    best, least = starts.copy(), np.full(starts.size, np.inf)
+    for item in range(group.size):
+        priced = value[item] + price * weight[item]
+        if priced < least[group[item]]:
+            best[group[item]], least[group[item]] = item, priced
+    return best
 
 
 class Items:
@@ -27,9 +39,7 @@ class Items:
         self.starts = np.flatnonzero(np.diff(group, prepend=-1))
 
     def best_at(self, price: float) -> Ints:
-        priced = self.value + price * self.weight
-        lowest = np.flatnonzero(priced == np.minimum.reduceat(priced, self.starts)[self.group])
-        return lowest[np.searchsorted(lowest, self.starts)]
+        return _lowest(self.group, self.value, self.weight, self.starts, price)
 
     def bracket(self, fits: Callable[[Ints], bool]) -> tuple[float, Ints, Ints]:
         """The lowest price whose choice fits, with the choices just below it and at it."""
@@ -75,7 +85,8 @@ def solve(
     best = value[relaxed.found].sum()
     gap = relaxed.gap - gain
 
-    others = np.where(np.isin(np.arange(reduced.size), base), np.inf, reduced)
+    others = reduced.copy()
+    others[base] = np.inf
     least = np.minimum.reduceat(others, items.starts)
     ends = np.append(items.starts[1:], reduced.size)
     states = np.zeros((3, 1))  # changes from the base: value, weight and reduced cost

@@ -47,11 +47,13 @@ class Menu:
         """A row of `tests` for each track."""
         tests = np.clip(tests, 0, self.bench.cap[self.bench.row[track], None])
         present = self.track * (MOST_TESTS + 1) + self.tests
-        keys = np.setdiff1d(track[:, None] * (MOST_TESTS + 1) + tests, present)
-        if not keys.size:
-            return
-        added = Allocation(*np.divmod(keys, MOST_TESTS + 1))
+        keys = np.sort(track[:, None] * (MOST_TESTS + 1) + tests, axis=None)
         places = np.searchsorted(present, keys)
+        # Not `setdiff1d`, which takes ten times as long on a large menu.
+        new = (np.diff(keys, prepend=-1) > 0) & (np.append(present, -1)[places] != keys)
+        if not new.any():
+            return
+        added, places = Allocation(*np.divmod(keys[new], MOST_TESTS + 1)), places[new]
         self.track = np.insert(self.track, places, added.track)
         self.tests = np.insert(self.tests, places, added.tests)
         self.score = np.insert(self.score, places, self._score(added))

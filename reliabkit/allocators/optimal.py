@@ -29,7 +29,9 @@ _ROUNDS = 8
 _MOST_RIVALS = 4096
 _RIVALS_EFFORT = 3e7
 _MOST_ROWS_WITH_RIVALS = 40
-_COSTLY_SIMULATION = 1e9
+_COSTLY_SIMULATION = 3e8
+# Aiming this share of a step beyond the mark spares a further round or simulation.
+_SPARE = 0.05
 
 
 class Optimiser:
@@ -63,20 +65,30 @@ class Optimiser:
         def enough(allocation: Allocation) -> bool:
             return problem.quick(allocation) <= allowed
 
-        # A tangent may never get there; removing variance always does.
-        current = self._variance_menu.roughly_cheapest(enough)
+        def safe() -> Allocation:
+            """A tangent may never get there; removing variance always does."""
+            return self._variance_menu.roughly_cheapest(enough)
+
+        current = self._tangent_menu(safe()).roughly_cheapest(enough) if start is None else start
         tried, margin = {current.key: current}, 0.0
-        if start is None:
-            start = self._tangent_menu(current).roughly_cheapest(enough)
-        current = tried[start.key] = start
+        # On so many components, a last round gains less than a simulated bound's own error.
+        vast = not self.simulates_freely and bench.cap.size > _MOST_ROWS_WITH_RIVALS
         for _ in range(_ROUNDS):
             room = allowed - problem.quick(current) - margin
-            current = self._tangent_menu(current).cheapest(room).allocation
-            if current.key in tried and enough(current):
-                break
+            before = bench.cost(current)
+            current = (
+                self._tangent_menu(current).cheapest(room - vast * _SPARE * abs(room)).allocation
+            )
+            settled = current.key in tried or (
+                vast and abs(bench.cost(current) - before) < 0.02 * before
+            )
             tried[current.key] = current
+            if settled and enough(current):
+                break
             margin = 0.0 if enough(current) else 2 * margin + problem.quick(current) - allowed
-        best = min([*filter(enough, tried.values()), bench.everything], key=bench.cost)
+        found = [*filter(enough, tried.values())]
+        found += filter(enough, [safe()] if not (vast and found) else [])
+        best = min([*found, bench.everything], key=bench.cost)
         return Solution(best, False)
 
     def best_within(self, budget: float, start: Allocation | None = None) -> Solution:
@@ -157,7 +169,7 @@ class Optimiser:
                     aim, held = quick + room, True
                 else:
                     # Overshoot more after each miss.
-                    aim = min(aim, quick) + min(room, -1e-16) * 1.5**misses
+                    aim = min(aim, quick) + min(room, -1e-16) * (1.5**misses + _SPARE)
                     misses += 1
 
     def least_cost(self, plan: Allocation) -> float:

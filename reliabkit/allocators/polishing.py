@@ -8,6 +8,7 @@ The plan likeliest to beat the best one is then simulated, until none has a chan
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -24,6 +25,10 @@ _MOST_ROWS = 40
 _PROBED_ROWS = 6
 _MOST_LISTED = 40_000
 _DOUBT = 3.5  # standard deviations
+_GENEROUS = 6
+_OVERTAKEN = 8
+# Among plans too many to list, some always hold by the luck of the draws: do not chase those.
+_MOST_NEAR, _LEAST_SAVING = 16, 1e-3
 
 
 class Polisher:
@@ -63,12 +68,17 @@ class Polisher:
         alone = np.minimum(
             bench.cost(plan) / np.maximum(bench.article_cost[plan.track], 1e-300), bench.cap
         )
-        self._try(bench.nothing, plan, *self._probes(plan, bench.nothing, _PROBED_ROWS))
+        self._try(bench.nothing, plan)
         self._try(*self._probes(plan, Allocation(plan.track, alone.astype(np.int64)), _PROBED_ROWS))
         while True:
             plan = min(filter(problem.holds, self._tried.values()), key=bench.cost)
-            budget = bench.just_under(bench.cost(plan))
-            if budget < 0 or not self._explored(plan, budget):
+            budget = min(bench.just_under(bench.cost(plan)), (1 - _LEAST_SAVING) * bench.cost(plan))
+            fewer = [*self._probes(plan, bench.nothing, _PROBED_ROWS)]
+            self._try(*fewer)
+            cheaper = any(
+                bench.cost(each) < bench.cost(plan) for each in filter(problem.holds, fewer)
+            )
+            if not cheaper and (budget < 0 or not self._explored(plan, budget)):
                 return plan
 
     def least_cost(self, plan: Allocation) -> float:
@@ -82,20 +92,24 @@ class Polisher:
         """The plan with one row of the other, for the rows where that changes most."""
         change = np.abs(self._variance(plan) - self._variance(other))
         for row in np.argsort(-change, kind="stable")[:count]:
-            if change[row] > 1e-6 * change.max():
+            if change[row]:
                 own = np.arange(change.size) == row
                 yield Allocation(*(np.where(own, b, a) for a, b in zip(plan, other, strict=True)))
 
     def _explored(self, centre: Allocation, budget: float) -> bool:
         """Try plans within the budget. Say whether one of them was better than `centre`."""
         problem, bench = self.problem, self.bench
-        plans = self._every_plan(budget) or self._near(centre, budget)
+        plans, most = self._every_plan(budget), self._tries
+        # The model can be wrong, so the best few of a short list get more benefit of the doubt.
+        fewest = len(self._tried) + _FEWEST_TRIES * (plans is not None)
+        if plans is None:
+            plans, most = self._near(centre, budget), min(most, len(self._tried) + _MOST_NEAR)
         quick, places = problem.quick_many(plans), self._places(plans, centre)
         costs, untried = bench.costs(plans).sum(axis=0), np.ones(quick.size, bool)
-        while untried.any() and len(self._tried) < self._tries:
+        while untried.any() and len(self._tried) < most:
             gap, spread = self._gap(places, centre)
             hope = np.where(untried, (self.allowed - quick - gap) / spread, -np.inf)
-            if hope.max() < -_DOUBT:
+            if hope.max() < -_DOUBT * (_GENEROUS if len(self._tried) < fewest else 1):
                 break
             pick = int(
                 np.where(hope > 1, costs, np.inf).argmin() if hope.max() > 1 else hope.argmax()
@@ -160,6 +174,18 @@ class Polisher:
         floor = max(self._variance(centre).sum(), 1e-4 * self._variance(self.bench.nothing).sum())
         return np.asarray(np.log(self._variance(plans) + 0.2 * floor + 1e-300) / 2)
 
+    def _deviation(self, plan: Allocation) -> float:
+        return float(np.sqrt(self._variance(plan).sum() + max(self._variance.untestable, 0)))
+
+    @cached_property
+    def _roughness(self) -> float:
+        """A sample quantile jitters as draws overtake each other. This is for each deviation."""
+        standing = self.problem.standing
+        tail = min(standing.confidence, 1 - standing.confidence) / 4
+        low, high = np.quantile(standing.draws, standing.confidence + np.array([-tail, tail]))
+        spacing = (high - low) / (2 * tail * standing.draws.size)
+        return float(_OVERTAKEN * spacing / (self._deviation(self.bench.nothing) + 1e-300))
+
     def _gap(self, places: Floats, centre: Allocation) -> tuple[Floats, Floats]:
         """The mean and the deviation of the real bound less the quick one."""
         if not self.problem.standing.simulated:
@@ -168,14 +194,10 @@ class Polisher:
         known = self._places(Allocation(*np.stack(tried, axis=-1)), centre)
         gaps = np.array([self.problem.worst(plan) - self.problem.quick(plan) for plan in tried])
         offset = self.problem.worst(centre) - self.problem.quick(centre)
-        # A sample quantile is a little rough, as one draw overtakes another.
-        roughness = 2e-4 * abs(self.problem.worst(centre) - self.problem.nominal[0]) + 1e-300
+        roughness = self._roughness * self._deviation(centre) + 1e-300
         scale = max(float(np.std(gaps)), 10 * roughness)
-        inverse = np.linalg.inv(
-            _alike(known, known)
-            + (roughness / scale) ** 2 * np.eye(gaps.size)
-            + 1e-9 * np.eye(gaps.size)
-        )
+        noise = ((roughness / scale) ** 2 + 1e-9) * np.eye(gaps.size)
+        inverse = np.linalg.inv(_alike(known, known) + noise)
         weights, near = inverse @ (gaps - offset), _alike(known, places)
         left = np.maximum(1 - np.einsum("ij,ij->j", near, inverse @ near), 0)
         return offset + weights @ near, np.sqrt(scale**2 * left + roughness**2)

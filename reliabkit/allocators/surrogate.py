@@ -11,7 +11,7 @@ from reliabkit.posterior.evidence import Evidence
 from reliabkit.priors.base import Moments
 from reliabkit.rules import bounds
 
-_MOST_CALIBRATION = 1e8
+_MOST_CALIBRATION = 1e7
 
 
 class DeltaVariance:

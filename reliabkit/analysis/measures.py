@@ -204,6 +204,11 @@ class _Request:
         self.exact = system.exact
         if not self.exact:
             self._note(f"The uncertainty measures are sampled, because {system.why_inexact}.")
+        if system.tied:
+            self._note(
+                "The trials make the components depend on each other, so bier ranks them, and is "
+                "no longer a share of the variance."
+            )
         if system.posterior.shared.size:
             self._note(f"Units that share a rate all show that rate's {', '.join(OF_THE_RATE)}.")
         return uncertainty_measures(system, wanted, seed_from(self.rng))
@@ -253,10 +258,11 @@ def _summary(system: System, columns: dict[str, Floats], unreliability: float | 
         unit = system.units[int(values.argmin() if name == "butler" else abs(values).argmax())]
         return f"By its place in the structure alone, no unit matters more than {unit} ({name})."
     chance = display.format_probability(unreliability)
-    if len(system.posterior.shared):
+    if system.tied or system.posterior.shared.size:
+        ties = "the assemblies' trials on how they vary together" if system.tied else "shared rates"
         sentences = [
             f"With each unit at its mean, the system fails with probability {chance}; that leaves "
-            "out the effect of shared rates, which `assess` includes."
+            f"out the effect of {ties}, which `assess` includes."
         ]
     elif system.posterior.uncertain.size:
         sentences = [f"The system's mean probability of failure is {chance}."]

@@ -26,6 +26,7 @@ from reliabkit.priors.interpolation import quantile_tables, quantiles
 
 MOST_DRAWS = 2**22
 _KEPT_POINTS = 2**26
+_KEPT_CHANCES = 2**21
 _WORTH_THREADS = 2**22
 
 Points = NDArray[np.unsignedinteger[Any]]
@@ -140,10 +141,34 @@ class Sampler:
         parts, diagram = self.system.parts, self.system.diagram
         if not self._rows:
             return np.full(self.draws, diagram.probability(*parts.nominal[:2])[0])
+        small = len(self.system.units) * self.draws <= _KEPT_CHANCES and not self.system.tied
+        if small and first is None:
+            return self._with_changes(evidence)
         batches = self.each_batch(
             lambda rates: diagram.probability(*parts.true_chances(rates))[0], evidence, first
         )
         return np.concatenate(list(batches))
+
+    @cached_property
+    def _untested(self) -> list[tuple[Floats, Floats, Floats]]:
+        """Each batch's scores, and the units' chances there before any further test."""
+        parts, strata = self.system.parts, _stratum_scores(self._strata)
+        tables = quantile_tables(parts.priors_after())
+        scores = [strata.take(points[: len(tables)]) for points in self._points()]
+        return [(each, *parts.true_chances(quantiles(tables, each))) for each in scores]
+
+    def _with_changes(self, evidence: Evidence) -> Floats:
+        """A small system is simulated again and again, so only the tested rows are redrawn."""
+        parts, found = self.system.parts, []
+        tested = evidence.subjects[evidence.failures[:, 0] + evidence.exposure[:, 0] > 0]
+        rows, priors = np.searchsorted(parts.uncertain, tested), parts.priors_after(evidence)
+        tables, (units, owners) = quantile_tables([priors[r] for r in rows]), parts.units_of(tested)
+        for scores, failed, working in self._untested:
+            failed, working, rates = failed.copy(), working.copy(), quantiles(tables, scores[rows])
+            own = rates if units.size == rows.size else rates[owners]
+            failed[units], working[units] = parts.chances(units, own)
+            found.append(self.system.diagram.probability(failed, working)[0])
+        return np.concatenate(found)
 
 
 def standard_error(by_block: Floats) -> Floats:

@@ -22,7 +22,7 @@ Likelihood = Callable[[Floats], tuple[Floats, Floats]]
 
 _LEAST_SHARE = 0.05  # of the points that must count, for weighing alone to do
 _MOST_FLOATS = 2**21
-_MOST_STEPS = 200
+_MOST_STEPS = 80
 _MOST_MOVES = 12
 _MOST_COORDINATES = 24
 

@@ -66,6 +66,7 @@ class Prior(ABC):
     certain = False
     # Whether neighbouring rates give like chances, so that a few nodes can stand for all.
     smooth = True
+    has_edges = True
     # How many normal scores `parameters` takes beyond the rate's own.
     further_scores = 0
     # Why the prior cannot be trusted, if data have pushed it where it says little.

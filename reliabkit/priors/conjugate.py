@@ -56,6 +56,8 @@ class Conjugate(Prior):
 
 
 class Gamma(Conjugate):
+    has_edges = False
+
     @property
     def mean(self) -> Any:
         return self.alpha / self.beta

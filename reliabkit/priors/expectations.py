@@ -181,7 +181,8 @@ def _direct(prior: Prior, functional: Functional, failures: Floats, exposure: Fl
 def _spacing(prior: Prior, failures: Floats) -> tuple[float, Floats]:
     """Knot k lies at the exposure offset × (exp(k × step) − 1)."""
     offset = 0.01 * prior.mean / (prior.variance + prior.mean**2)
-    return offset, np.minimum(0.04, 0.16 / (failures + 1) ** 0.5)
+    # Where the data meet an edge of the prior, its moments bend as sharply as the data are sure.
+    return offset, np.clip(0.16 / (prior.has_edges * failures + 1) ** 0.5, 0.002, 0.04)
 
 
 def _interpolated(

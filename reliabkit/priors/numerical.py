@@ -22,6 +22,8 @@ class Numerical(Prior):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "on_demand", self.density.on_demand)
+        bounded = math.isfinite(self.density.low) or math.isfinite(self.density.high)
+        object.__setattr__(self, "has_edges", bounded or self.density.precision > 0)
 
     def updated(self, failures: float, exposure: float, detail: Floats | None = None) -> Numerical:
         return replace(self, power=self.power + failures, exposure=self.exposure + exposure)

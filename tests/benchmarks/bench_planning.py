@@ -154,6 +154,76 @@ def large_optimal():
         )
 
 
+def huge_plan(bound):
+    return rk.plan(plant(10_000, 0.55, costs=True), bound=bound)
+
+
+def huge_optimal():
+    study = plant(10_000, 0.55, costs=True)
+    delta, _ = best_time(lambda: rk.plan(study, bound="delta"), 1)
+    default, plan = best_time(lambda: rk.plan(study), 1)
+    print(
+        f"optimal, 10,000 components: {default:.1f} s by default, {delta:.1f} s under delta; ratio "
+        f"{default / delta:.1f}; {peak_megabytes(huge_plan, 'posterior'):.0f} MB; "
+        f"{1 - plan.least_cost / plan.cost:.1e} from the bound on cost"
+    )
+
+
+def five_priors(lognormal, shift=1.0):
+    """The bridge, with its Gamma priors or with lognormal ones of the same mean and variance."""
+    study, components = rk.load(DATA / "bridge.toml"), {}
+    for name, each in study.components.items():
+        factor = np.exp(1.644854 * np.log1p(1 / each.alpha) ** 0.5)
+        spread = {"error_factor": factor} if lognormal else {"alpha": each.alpha}
+        components[name] = {"rate": shift * each.rate, **spread}
+    return rk.Study(study.structure, components, study.requirement)
+
+
+def lognormal_risk():
+    seconds = []
+    for lognormal in (False, True):
+        # Other priors each time, so that no table of the run before is reused.
+        studies = iter([five_priors(lognormal, 1 + 1e-6 * run) for run in range(4)])
+        seconds.append(best_time(lambda s=studies: rk.plan(next(s), method="risk"))[0])
+    print(
+        "risk, five priors: Gamma {:.1f} s, lognormal {:.1f} s".format(*seconds)
+        + f"; ratio {seconds[1] / seconds[0]:.2f}"
+    )
+
+
+def exact_rule():
+    for name in ("thesis", "bridge"):
+        study = rk.load(DATA / f"{name}.toml")
+        tests = rk.plan(study).tests
+        exact, quick = (
+            best_time(lambda s=study, t=tests, b=bound: rk.validate(s, t, bound=b, rng=1), 1)[0]
+            for bound in ("posterior", "moments")
+        )
+        print(f"validate, {name}: {exact:.1f} s under posterior, {quick:.2f} s under moments")
+
+
+def tried_plant():
+    """100 components in five assemblies, one of them the system, each with past trials."""
+    study = plant(100, 0)
+    stages = [study.structure.inputs[start : start + 15] for start in range(0, 60, 15)]
+    blocks = [rk.Structure("series", each, name=f"block{i}") for i, each in enumerate(stages)]
+    trials = {block.name: {"demands": 100, "failures": 5 * i} for i, block in enumerate(blocks)}
+    trials["system"] = {"demands": 300, "failures": 45}
+    return rk.Study(rk.series(*blocks), study.components, study.requirement, assemblies=trials)
+
+
+def assess_tried():
+    return rk.assess(tried_plant())
+
+
+def assemblies():
+    seconds, found = best_time(assess_tried, 1)
+    print(
+        f"assess, 100 components and 5 assemblies: {seconds:.1f} s, "
+        f"{peak_megabytes(assess_tried):.0f} MB; mean {found.mean:.4f} ± {found.mean_se:.0e}"
+    )
+
+
 def risk():
     for name, study in (
         ("the thesis case", rk.load(DATA / "thesis.toml")),
@@ -218,7 +288,11 @@ BENCHMARKS = (
     large_bier,
     scaling,
     large_optimal,
+    huge_optimal,
     risk,
+    lognormal_risk,
+    exact_rule,
+    assemblies,
     savings,
     command,
     processes,

@@ -132,10 +132,13 @@ def test_no_cheaper_plan_holds_the_posterior_bound(seed):
 def test_a_target_that_the_moments_bound_misjudges_gets_a_modest_plan():
     # R is bunched against one end, so that no Beta law fits it.
     keys = {"a": {"rate": 3e-4, "alpha": 3}, "b": {"probability": 1e-3}}
-    study = rk.Study(rk.parallel("a", "b"), keys, rk.Requirement(0.999043, 1e4, confidence=0.6))
+    study = rk.Study(rk.parallel("a", "b"), keys, rk.Requirement(0.999043, 1e4, confidence=0.7))
     tests = np.arange(1000)
-    worst = -1e-3 * np.expm1(-stats.gamma.ppf(0.6, 3 + tests, scale=3 / (3 + tests)))
-    assert rk.plan(study).total == pytest.approx(np.argmax(1 - worst >= 0.999043), abs=1)
+    worst = -1e-3 * np.expm1(-stats.gamma.ppf(0.7, 3 + tests, scale=3 / (3 + tests)))
+    needed, plan = np.argmax(1 - worst >= 0.999043), rk.plan(study)
+    assert (plan.status, plan.total) == ("met", pytest.approx(needed, abs=1))
+    assert needed > 20
+    assert abs(rk.plan(study, bound="moments").total - needed) > 0.2 * needed
 
 
 def test_frontier_is_the_exhaustive_one(thesis):
