@@ -6,11 +6,11 @@ Kernels allocate nothing: that keeps them quick to compile, and leaves memory to
 
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,11 +22,13 @@ class _QuickCache(FunctionCache):
     """
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        with suppress(AttributeError, OSError):  # these are internals: numba's own way remains
-            rtsys.initialize(target_context)
-            if found := self._load_overload(sig, target_context):
+        usual: Any = super()
+        # These are internals: if they change, numba's own way remains.
+        with suppress(AttributeError, ImportError, OSError):
+            import_module("numba.core.runtime").rtsys.initialize(target_context)
+            if found := usual._load_overload(sig, target_context):
                 return found
-        return super().load_overload(sig, target_context)
+        return usual.load_overload(sig, target_context)
 
 
 def kernel(function: Function) -> Function:

@@ -111,7 +111,8 @@ def _from_law(key: str, law: Any, most: float) -> Distribution:
     logs[middle:] = np.maximum.accumulate(logs[middle:])
     logs[middle::-1] = np.minimum.accumulate(logs[middle::-1])
     stored, name = None, "a distribution of your own"
-    if law is not family and type(getattr(stats, family.name, None)) is type(family):
+    in_scipy = type(getattr(stats, family.name, None)) is type(family)
+    if in_scipy and law is not family:
         names = [*filter(None, (family.shapes or "").split(", ")), "loc", "scale"]
         terms = {k: float(v) for k, v in [*zip(names, law.args, strict=False), *law.kwds.items()]}
         stored = {"distribution": family.name, **terms}

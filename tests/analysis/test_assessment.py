@@ -92,7 +92,9 @@ def test_high_reliability_is_never_shown_as_one():
 
 
 def test_bad_options_show_the_choices(thesis):
-    with pytest.raises(rk.InputError, match="posterior, moments, delta, thesis, not 'detla'"):
+    with pytest.raises(
+        rk.InputError, match="posterior, moments, delta, thesis, classical, not 'detla'"
+    ):
         rk.assess(thesis, bound="detla")
     with pytest.raises(rk.InputError, match="no time is given"):
         rk.assess(rk.Study("a", {"a": {"rate": 1e-6}}))

@@ -180,7 +180,9 @@ def test_a_file_that_holds_no_tree(tmp_path, content, message):
 def test_a_formula_that_passes_1_is_refused_at_that_time(tmp_path):
     study = rk.load(model(tmp_path, TOP + event("a", call("mul", 1e-3, TIME))))
     assert rk.assess(study, time=500).unreliability == 0.5
-    with pytest.raises(rk.InputError, match=r"line 4: 'a': the probability at 8760 h .* not 8.76"):
+    with pytest.raises(
+        rk.InputError, match=r"line 4: 'a': the probability at the time 8760 .* not 8.76"
+    ):
         rk.assess(study)
 
 
