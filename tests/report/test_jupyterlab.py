@@ -49,7 +49,7 @@ def lab(page, root, tmp_path):
             server.kill()
 
 
-def test_the_first_notebook_runs_and_its_slider_replans(page, lab):
+def test_the_first_notebook_runs_and_its_slider_changes_the_decision(page, lab):
     from playwright.sync_api import expect
 
     page.set_default_timeout(PATIENCE_MS)
@@ -71,16 +71,14 @@ def test_the_first_notebook_runs_and_its_slider_replans(page, lab):
     )
     widget = page.locator(".widget-interact").first
     answer, readout = widget.locator(".jp-OutputArea-output"), widget.locator(".widget-readout")
-    value = readout.inner_text()
-    expect(answer).to_contain_text(f"target of {float(value)}", timeout=PATIENCE_MS)
-    handle = widget.locator(".noUi-handle").first
+    expect(answer).to_contain_text("Accept, after stage", timeout=PATIENCE_MS)
+    handle, track = widget.locator(".noUi-handle").first, widget.locator(".noUi-base").first
     handle.hover()
-    box = handle.bounding_box()
+    box = track.bounding_box()
     page.mouse.down()
-    page.mouse.move(box["x"] - 50, box["y"] + box["height"] / 2, steps=5)
+    page.mouse.move(box["x"] + box["width"], box["y"] + box["height"] / 2, steps=5)
     page.mouse.up()
-    expect(readout).not_to_have_text(value, timeout=PATIENCE_MS)
-    moved = float(readout.inner_text())
-    assert moved < float(value)
-    expect(answer).to_contain_text(f"target of {moved}", timeout=PATIENCE_MS)
+    expect(readout).to_have_text("3.00", timeout=PATIENCE_MS)
+    # Parts that fail three times as often as believed.
+    expect(answer).to_contain_text("Reject, after stage", timeout=PATIENCE_MS)
     assert not page.outside
