@@ -37,7 +37,8 @@ def schedule(campaign: Campaign, *, top: int = 12, ax: Axes | None = None) -> Ax
     study, tests = campaign.study, campaign.to_frame()
     tests = tests[[any(s.articles.get(n, 0) >= _SELDOM for s in stages) for n in tests.index]]
     spent = (tests["price"] * tests["expected"]).nlargest(checks.whole("top", top, least=1))
-    names, hours = [name for name in tests.index if name in spent.index], tests["hours"].to_dict()
+    names = [name for name in tests.index if name in spent.index]
+    hours = {offer.name: offer.hours for offer in campaign._rule.offers}
     lengths = np.array([_length(stage, hours) for stage in stages])
     timed = bool(lengths.all()) and math.isfinite(campaign.stages)
     lengths = lengths if timed else np.ones(len(stages))

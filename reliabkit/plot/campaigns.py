@@ -92,6 +92,8 @@ def _against_truth(
         what = words("True unreliability", "Défiabilité vraie")
         ax.set_xscale("log")
         ax.xaxis.set_inverted(True)
+    else:
+        ax.locator_params(axis="x", nbins=5)
     if need.time:
         time = f"{format_number(need.time)} {plain(study.unit)}"
         what += words(f" over {time}", f" à {time.replace(',', ' ')}")
@@ -108,8 +110,8 @@ def _binned(reliability: Floats, values: Floats) -> tuple[Floats, Floats, Floats
     table = pd.DataFrame({"x": reliability, "y": values})
     table = table[table["x"].between(edges[0], edges[-1])] if bins > 1 else table
     groups = table.groupby(np.searchsorted(edges[1:-1], table["x"]))
-    means = groups.mean()
-    return means["x"].to_numpy(), means["y"].to_numpy(), groups["y"].sem().fillna(0).to_numpy()
+    means, errors = groups.mean(), groups["y"].sem().fillna(0)
+    return means["x"].to_numpy(), means["y"].to_numpy(), np.asarray(errors, float)
 
 
 def boundaries(campaign: Campaign, step: Step | None = None, *, ax: Axes | None = None) -> Axes:

@@ -34,7 +34,10 @@ def knowledge(study: Study, ranking: pd.DataFrame) -> Html:
     components, names, cut = unfolded(study), list(study.components), []
     if len(names) > MOST_COMPONENTS:
         owners = dict.fromkeys(study.units[unit] for unit in ranking.index if unit in study.units)
-        cut = [f"These are the {MOST_COMPONENTS} that matter most, of {len(names):,} components."]
+        cut = [
+            f"These are the {MOST_COMPONENTS} that matter most, of {len(names):,} components.",
+            "The files named at the end have them all.",
+        ]
         names = list(owners)[:MOST_COMPONENTS]
     recorded = {reading.component for reading in study.record}
     rows = [
@@ -60,21 +63,25 @@ def standing(protocol: Protocol) -> Html:
     found = protocol.standing
     known = "the priors" if protocol.results is None else "the priors and the results"
     mean = format_probability(found.mean, found._complements[0])
+    remarks = notes(protocol.plain(n) for n in found.notes if n not in protocol.after.notes)
     if not found.variance:
-        return section("Where the system stands", found.summary)
+        return section("Where the system stands", found.summary, remarks)
     ax = rk.plot.distribution(
         protocol.after, bounds=found.bound, rng=protocol.seed, ax=axes(None, (6.4, 2.7))
     )
-    for text in ax.get_legend().get_texts():
-        text.set_text(text.get_text().replace(f"{found.bound} bound", "lower bound"))
+    handles, labels = ax.get_legend_handles_labels()
+    lower = f"lower bound {format_probability(found.lower, beside=found.target)}"
+    ax.legend(handles, [lower if "bound" in label else label for label in labels], loc="upper left")
+    error = "" if found.exact else f", with a Monte Carlo error of {found.mean_se:.1e}"
     return section(
         "Where the system stands",
-        f"{found.summary} Its mean is {mean}.",
+        f"{found.summary} Its mean is {mean}{error}.",
         figure(ax, f"What the system's reliability may be, from {known}."),
+        remarks,
     )
 
 
-def importance(ranking: pd.DataFrame) -> Html:
+def importance(protocol: Protocol, ranking: pd.DataFrame) -> Html:
     columns = {
         "bier": ("share of the doubt", format_percent),
         "criticality": ("share of the failures", format_percent),
@@ -91,6 +98,10 @@ def importance(ranking: pd.DataFrame) -> Html:
     )
     remarks = [f"These are the first {MOST_RANKED} of {len(ranking):,} units."]
     remarks *= len(ranking) > MOST_RANKED
+    if any("-CCF" in name and name not in protocol.study.components for name, *_ in rows):
+        remarks.append("CCF stands for a failure of several units from a common cause.")
+    if protocol.readings:
+        remarks.append("The figures take in the results.")
     if "bier" in ranking and ranking.attrs["shared"]:
         remarks.append("Units of one component all show that component's share of the doubt.")
     if not ranking.attrs["exact"]:

@@ -30,6 +30,7 @@ def protocol_of(
     if isinstance(loaded, Campaign):
         return Staged(loaded, results, draws=draws, seed=seed)
     if options.keys() & _OF_A_PLAN or ("stages" not in options and rk.assess(loaded).met):
-        return Fixed(rk.plan(loaded, rng=seed, **options), results, draws=draws, seed=seed)
+        plan = rk.plan(loaded, rng=seed, **options)
+        return Fixed(plan, results, calendar=options.get("calendar"), draws=draws, seed=seed)
     campaign = rk.campaign(loaded, rng=seed, **options)
     return Staged(campaign, results, agreed=False, draws=draws, seed=seed)

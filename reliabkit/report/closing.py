@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import reliabkit as rk
-from reliabkit.common.display import Table, format_number, format_time
+from reliabkit.common.display import Table, counted, format_number, format_time
 from reliabkit.files.campaigns import checksum_of
 from reliabkit.files.tables.locating import split_sheet
 from reliabkit.files.text import read_bytes
@@ -47,7 +47,9 @@ def keep_warnings(inputs: Sequence[str]) -> list[str]:
 
 
 def cautions(protocol: Protocol, warned: Sequence[str], inputs: Sequence[str]) -> Html:
-    told = (*protocol.study.notes, *protocol.notes(), *warned)
+    # Those on the bound stand beside it.
+    beside = set(protocol.standing.notes) - set(protocol.study.notes)
+    told = (*protocol.study.notes, *(n for n in protocol.notes() if n not in beside), *warned)
     texts = (_without_folders(text, inputs) for text in told)
     found = bullets(dict.fromkeys(sentence(protocol.plain(text)) for text in texts))
     return Html(element("h3", "Notes on this study"), found) if found else Html()
@@ -107,7 +109,9 @@ def _asked(protocol: Protocol, options: Mapping[str, Any], gate: str | None) -> 
     if (campaign := protocol.campaign) is not None:
         options = {"budget": campaign.budget, "calendar": campaign.calendar}
         most = campaign._stages_asked
-        asked.append("one test at a time" if math.isinf(most) else f"stages: at most {most}")
+        asked.append(
+            "one test at a time" if math.isinf(most) else f"at most {counted(int(most), 'stage')}"
+        )
     if "method" in options:
         asked.append(_METHODS[options["method"]])
     if options.get("zero_failures"):

@@ -59,6 +59,8 @@ def _one_prior(protocol: Protocol, found: Sensitivity) -> Html:
     factor = found.prior_factors[ranked[0]]
     bound = format_probability(now.lower, beside=now.target)
     opening = f"With the priors, the {format_percent(now.confidence)} lower bound is {bound}."
+    if protocol.standing.bound != now.bound:
+        opening += " That is the quantile itself, and not the approximation used above."
     if not 0 < factor < math.inf:
         turn = f"No one prior, however wrong, would {'lose' if now.met else 'show'} the target."
     elif now.met:
@@ -76,15 +78,15 @@ def _one_prior(protocol: Protocol, found: Sensitivity) -> Html:
         )
         for name in ranked[:_MOST_PRIORS]
     ]
-    turns = f"the target is {'lost' if now.met else 'shown'} at"
+    turns = f"the target is {'lost' if now.met else 'shown'} if it fails"
     header = ("prior of", "bound if it fails twice as often", "half as often", turns)
-    together = "Priors from one source may all be wrong together, which matters sooner."
+    together = "If several priors are wrong together, a smaller error is enough."
     return Html(led(lead, opening, turn, together), table(Table(header, rows), "wide"))
 
 
 def _times(factor: float) -> str:
     if not 0 < factor < math.inf:
-        return "no value"
+        return "never"
     return f"{float(f'{factor:.{5 if abs(factor - 1) < 0.01 else 3}g}'):,g} times as often"
 
 
@@ -107,11 +109,13 @@ def _campaign(found: Sensitivity) -> Html:
             "The stated risks are averages. Of the systems that just miss the target, the worst "
             f"that a search found is accepted {chance} of the time{through}."
         )
-    untested = [note for note in found.notes if note.startswith("The campaign seldom")]
+    remarks = [n for n in found.notes if n.startswith(("The campaign seldom", "A wrong accel"))]
+    errors = (each[f"{r}_se"] or 0 for each in found.scenarios.values() for r in found._risks)
+    remarks.append(f"The standard errors are at most {100 * max(errors):.2g} points.")
     return Html(
         led("If the campaign was designed on wrong beliefs,", "its risks are as below.", worst),
         table(Table(("if", "consumer's risk", "producer's risk"), rows), "wide"),
-        notes(untested),
+        notes(remarks),
     )
 
 
@@ -122,10 +126,10 @@ def _conflicts(protocol: Protocol) -> Html:
             lead, f"The record of new tests names any result to which its prior gave {rare}."
         )
     if not protocol.conflicts:
-        return led(lead, f"None does: no component's results had {rare} under its prior.")
+        return led(lead, f"None does: no prior gave its component's results {rare}.")
     names = [f"{c.name} ({'worse' if c.worse else 'better'})" for c in protocol.conflicts]
     return led(
         lead,
-        f"The results of {listed(names, 20)} had {rare} under the prior.",
+        f"The priors gave the results of {listed(names, 20)} {rare}.",
         "The recommendation says what to do about it.",
     )

@@ -31,10 +31,17 @@ _BOUNDS = {
 
 class Fixed(Protocol):
     def __init__(
-        self, plan: Plan, results: Results | None = None, *, draws: int | None = None, seed: int = 0
+        self,
+        plan: Plan,
+        results: Results | None = None,
+        *,
+        calendar: float | None = None,
+        draws: int | None = None,
+        seed: int = 0,
     ) -> None:
         super().__init__(plan._study, results, seed)
-        self.plan, self.has_tests = plan, bool(plan.total or plan.sources)
+        self.plan, self.calendar = plan, calendar
+        self.has_tests = bool(plan.total or plan.sources)
         self.draws, self.update = _DRAWS if draws is None else draws, None
         if results is not None:
             followed = plan if self.has_tests else None
@@ -64,10 +71,10 @@ class Fixed(Protocol):
 
     def recommendation(self) -> Recommendation:
         if self.update is None:
-            style, advice = self._before_tests()
+            style, advice, more = self._before_tests()
             reasons = [self.standing.summary, self.plan.summary]
             if self.has_tests:
-                reasons.append(self.validation.summary)
+                reasons += [self.validation.summary, *more]
             elif self.standing.met:
                 reasons[1] = (
                     "The requirement is met by what is already known. This verdict rests on the "
@@ -78,9 +85,15 @@ class Fixed(Protocol):
             style, advice = self._after_tests()
             reasons = list(dict.fromkeys([self.update.summary, self.standing.summary]))
             reasons = [each for each in reasons if each == reasons[0] or each not in reasons[0]]
-        return Recommendation(style, f"Recommendation: {advice}", reasons)
+        return Recommendation(style, advice, reasons)
 
-    def _before_tests(self) -> tuple[str, str]:
+    def _before_tests(self) -> Recommendation:
+        if found := self._instead_of_testing():
+            return Recommendation(*found, ())
+        longest, _ = self.plan._outlook.longest
+        return self.go_ahead("plan", self.validation, longest, self.calendar)
+
+    def _instead_of_testing(self) -> tuple[str, str] | None:
         status = self.plan.status
         if self.standing.met and self._overclaims:
             return OPEN, "do not accept yet; the bound holds less confidence than is required"
@@ -97,7 +110,7 @@ class Fixed(Protocol):
         errors = {name: getattr(self.validation, f"{name}_se") or 0 for name, _ in limits}
         if any(risks[name] - 2 * errors[name] > limit for name, limit in limits):
             return BAD, "tests are needed, but this plan does not keep both risks"
-        return OPEN, "run this test plan"
+        return None
 
     def _after_tests(self) -> tuple[str, str]:
         assert self.update is not None
@@ -179,5 +192,5 @@ class Fixed(Protocol):
         return [
             *self.plan.notes,
             *(self.validation.notes if self.has_tests else ()),
-            *(self.update._own_notes() if self.update else self.standing.notes),
+            *(self.update._own_notes() if self.update else ()),
         ]

@@ -58,7 +58,7 @@ def own_kernel(watchdog: Watchdog) -> type[AsyncKernelManager]:
         def __init__(self, **options: Any) -> None:
             super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
 
-        async def start_kernel(self, **options: Any) -> None:
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             await super().start_kernel(**options)
             if pid := getattr(self.provisioner, "pid", None):
                 watchdog.watch(pid)

@@ -17,6 +17,7 @@ _PHRASES = {
     r"the optimal method": "a least-cost plan",
     r"The bier method": "Ranking by Bier's measure",
     r" \(a smaller alpha\)": "",
+    r"; the posterior bound would not": "",
     r"\bthesis bound\b": "bound of Nicolas (2021)",
     r"\bmoments bound\b": "bound from the mean and variance",
     r"\bdelta bound\b": "linearised bound",

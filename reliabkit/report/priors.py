@@ -54,6 +54,7 @@ def _sentences(c: Component, unit: str) -> Iterator[str]:
         yield _stated(c, unit)
     if c.failures is not None:
         extent = format_time(c.hours, unit) if c.hours is not None else ""
+        extent += " of service or its equivalent" * bool(extent and c.acceleration != 1)
         seen = f"{some(c.failures, 'failure')} in {extent or some(c.demands or 0, 'demand')}"
         yield f"Seen: {seen}" if states_prior(c) else f"{seen}, on Jeffreys' neutral prior"
     if c.lives:
@@ -62,7 +63,8 @@ def _sentences(c: Component, unit: str) -> Iterator[str]:
             sum(n for *_, n in c.lives),
         )
         time = format_time(sum(each * n for each, _, n in c.lives), unit)
-        yield f"Seen: {some(failures, 'failure')} of {some(articles, 'article')}, in {time} in all"
+        seen = f"{some(failures, 'failure')} of {some(articles, 'article')}"
+        yield f"Seen: {seen}, in {time} on the bench"
     if isinstance(c.acceleration, tuple):
         yield f"Its test's acceleration lies anywhere from {_ranged(c.acceleration)}"
     if c.units:

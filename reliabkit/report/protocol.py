@@ -10,6 +10,7 @@ from typing import NamedTuple
 from reliabkit.analysis.assessment import Assessment
 from reliabkit.campaigns.result import Campaign
 from reliabkit.common.display import Table, format_percent, over_time
+from reliabkit.common.units import ratio
 from reliabkit.model.readings import Reading, Results, readings_of
 from reliabkit.model.study import Study, requirement_of
 from reliabkit.planning.validation_result import Validation
@@ -20,6 +21,8 @@ from reliabkit.rules.risks import limited_risks
 from reliabkit.rules.wording import conflict_notes
 
 _MOST_CAUTIONS = 5
+# Tests that last longer are not recommended, unless a calendar was given that allows them.
+_MOST_YEARS = 2
 # The colours of the recommendation's box.
 GOOD, OPEN, BAD = "met", "open", "blocked"
 LOGGING = (
@@ -31,7 +34,7 @@ LOGGING = (
 
 class Recommendation(NamedTuple):
     style: str
-    headline: str
+    advice: str
     reasons: Sequence[str]
 
 
@@ -87,7 +90,7 @@ class Protocol(ABC):
 
     def opening(self, title: str, warned: Sequence[str]) -> Html:
         """The title and the recommendation. `warned` are the warnings that the analyses gave."""
-        need, (style, headline, reasons) = self.need, self.recommendation()
+        need, (style, advice, reasons) = self.need, self.recommendation()
         asked = (
             f"Required: a reliability of at least {need.reliability}"
             f"{over_time(need.time, self.study.unit)}."
@@ -101,7 +104,7 @@ class Protocol(ABC):
             element("h1", title),
             element("p", asked + goal, "subtitle"),
             section(
-                headline,
+                f"Recommendation: {advice}",
                 *map(self.plain, reasons),
                 led("Read before signing:") if doubts else "",
                 bullets(sentence(self.plain(each)) for each in doubts[:_MOST_CAUTIONS]),
@@ -109,6 +112,30 @@ class Protocol(ABC):
                 style=f"verdict {style}",
             ),
         )
+
+    def go_ahead(
+        self, what: str, risks: Validation, duration: float, calendar: float | None
+    ) -> Recommendation:
+        """For tests that keep both risks, which is not enough to make them worth running."""
+        missing, reasons = risks.posterior_consumer_risk or 0, []
+        if missing > 1 - self.need.confidence:
+            reasons.append(
+                f"Only {format_percent(risks.good_probability)} of the systems that the priors "
+                f"allow meet the target, so {format_percent(missing)} of those accepted would "
+                "still miss it."
+            )
+        if missing > 0.5:
+            return Recommendation(BAD, "improve the design before testing", reasons)
+        if (
+            calendar is None
+            and duration * float(ratio(self.study.unit, "years") or 0) > _MOST_YEARS
+        ):
+            reasons.append(
+                "These tests would last for years. Agree a calendar, or shorter tests at a higher "
+                "stress, and design them again."
+            )
+            return Recommendation(BAD, "shorten the tests before starting", reasons)
+        return Recommendation(OPEN, f"run this test {what}", reasons)
 
     def risk_table(self, risks: Validation) -> Html:
         need, limits = self.need, limited_risks(self.need)

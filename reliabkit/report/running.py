@@ -77,4 +77,5 @@ def _input_errors() -> set[str]:
     """An error comes back from the kernel by its name alone."""
     from reliabkit.engine.limit import TooLargeError
 
-    return {each.__name__ for each in (InputError, TooLargeError, *InputError.__subclasses__())}
+    kinds: list[type[Exception]] = [InputError, TooLargeError, *InputError.__subclasses__()]
+    return {each.__name__ for each in kinds}

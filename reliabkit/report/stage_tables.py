@@ -8,7 +8,7 @@ from reliabkit.campaigns.boundaries import Look
 from reliabkit.campaigns.result import Campaign
 from reliabkit.campaigns.step import Step
 from reliabkit.campaigns.wording import about, label, lasting, margin_text, test_rows
-from reliabkit.common.display import Table, format_number, format_percent, significant
+from reliabkit.common.display import Table, format_number, format_percent, listed, significant
 from reliabkit.report import priors
 from reliabkit.report.markup import Html, notes, table
 
@@ -50,7 +50,9 @@ def tests(campaign: Campaign) -> Html:
     remarks = ["“Most seen” is the most that any simulated campaign took."] * bool(later)
     if any(offer.price != offer.most for offer in campaign._rule.offers if offer.name in found):
         remarks.append("Where the time on the bench is paid for, the cost of one is a mean.")
-    remarks += [f"Later stages may also take {len(hidden):,} other tests."] * bool(hidden)
+    unlisted = [o.name for o in campaign._rule.offers if o.name in hidden or o.name not in found]
+    if later and unlisted:
+        remarks.append(f"Less likely, a later stage may also ask for {listed(unlisted)}.")
     header = ("test of", "each article", "cost of one", *counts)
     return Html(table(Table(header, rows), "wide described"), notes(remarks))
 

@@ -11,7 +11,8 @@ import reliabkit as rk
 from reliabkit.analysis.assessment import Assessment
 from reliabkit.campaigns.result import Campaign
 from reliabkit.campaigns.wording import margin_text
-from reliabkit.common.display import format_percent
+from reliabkit.common.display import format_percent, listed
+from reliabkit.doubts.scenarios import untested_in
 from reliabkit.model.readings import Results
 from reliabkit.model.study import Study
 from reliabkit.report import stage_tables
@@ -61,22 +62,39 @@ class Staged(Protocol):
         campaign, status = self.campaign, self.campaign.status
         reasons = [campaign.summary, f"From what is known today: {_lowered(self.standing.summary)}"]
         if status == "already-met":
-            return Recommendation(GOOD, "Recommendation: accept the system with no test", reasons)
+            return Recommendation(GOOD, "accept the system with no test", reasons)
         if status == "improve-design":
-            return Recommendation(BAD, "Recommendation: improve the design before testing", reasons)
+            return Recommendation(BAD, "improve the design before testing", reasons)
         if status != "met":
-            headline = "Recommendation: do not start; the limits on testing are too tight"
-            return Recommendation(BAD, headline, reasons)
+            return Recommendation(BAD, "do not start; the limits on testing are too tight", reasons)
+        checked = campaign.validation
+        reasons[0] += f" The chance of acceptance is {format_percent(checked.pass_probability)}."
         if self.standing.met:
-            reasons.append("So these tests are needed only to keep the consumer's risk.")
-        accepted = format_percent(campaign.validation.pass_probability)
-        reasons[0] += f" On what is known today, the chance of acceptance is {accepted}."
-        return Recommendation(OPEN, "Recommendation: run this test campaign", reasons)
+            reasons[1] += " So these tests are needed only to keep the consumer's risk."
+        style, advice, more = self.go_ahead(
+            "campaign", checked, campaign.expected_hours, campaign.calendar
+        )
+        reasons += [*more, *self._on_trust()]
+        if not self.agreed:
+            reasons.append(
+                "This campaign was designed from the study, and is in no file yet. The rule needs "
+                "that file: save the campaign, and sign the protocol that is made from it."
+            )
+        return Recommendation(style, advice, reasons)
 
     def _after_tests(self) -> Recommendation:
         step, confidence = self.step, format_percent(self.need.confidence)
         reasons = [step.summary, f"With these results: {_lowered(self.standing.summary)}"]
+        style, advice = {
+            "accept": (GOOD, "accept the system"),
+            "reject": (BAD, "reject the system"),
+            "continue": (
+                OPEN,
+                f"no verdict yet; {'complete' if step._begun else 'run'} stage {step.stage}",
+            ),
+        }[step.decision]
         if step.decision == "accept" and not self.standing.met:
+            style, advice = OPEN, "accept by the agreed rule, though the target is not shown"
             reasons[1] += (
                 " Acceptance means that the agreed rule is passed; it does not show the target "
                 f"with {confidence} confidence."
@@ -85,24 +103,31 @@ class Staged(Protocol):
             reasons[1] += " The decision is by the agreed rule, and not by this bound."
         if self.campaign.stages and self.campaign.status != "met":
             reasons.append("This campaign does not keep both of the risks that were asked.")
+        if step.decision == "accept":
+            reasons += self._on_trust()
         if not self.agreed:
             reasons.append(
                 "The campaign was designed anew from the study for this record. The decision holds "
                 "only if its checksum, given with the signatures, is that of the signed protocol."
             )
-        going = f"{'complete' if step._begun else 'run'} stage {step.stage}"
-        style, advice = {
-            "accept": (GOOD, "accept the system"),
-            "reject": (BAD, "reject the system"),
-            "continue": (OPEN, f"no verdict yet; {going}"),
-        }[step.decision]
-        return Recommendation(style, f"Recommendation: {advice}", reasons)
+        return Recommendation(style, advice, reasons)
+
+    def _on_trust(self) -> list[str]:
+        if not self.campaign.stages or not (untested := untested_in(self.campaign)):
+            return []
+        tried = self.study.assemblies.keys() & self.campaign._measured.most_articles.keys()
+        return [
+            f"{'Apart from its trials of assemblies, the' if tried else 'The'} campaign seldom or "
+            f"never tests {listed(untested)}. There the verdict rests on what was known before: "
+            "see “What if the priors are wrong?”"
+        ]
 
     def outcome(self) -> Html:
         step, parts = self.step, [stage_tables.path(self.step)]
         if len(step._path) > 1:
             ax = rk.plot.boundaries(self.campaign, step)
-            parts.append(figure(ax, "The margin after each complete stage, and the boundaries."))
+            caption = f"The margin after each complete stage. {self.campaign.rule[0]}"
+            parts.append(figure(ax, caption))
         if step.decision == "continue":
             parts += [element("h3", f"Still to run in stage {step.stage}")]
             parts += [stage_tables.to_run(self.campaign, step)]
@@ -139,9 +164,9 @@ class Staged(Protocol):
         margin, *deciding = campaign.rule
         steps = [
             f"Run every article of the stage, each for its time or until it fails. {LOGGING}",
-            "When the stage is complete, have the margin computed from the whole log and the "
-            f"campaign's file, whose checksum is given with the signatures. {margin} Before any "
-            f"test it is {margin_text(self.step._path[0].margin)}.",
+            "When the stage is complete, compute the margin with the software named at the end, "
+            "from the whole log and the campaign's file, whose checksum is given with the "
+            f"signatures. {margin} Before any test it is {margin_text(self.step._path[0].margin)}.",
             " ".join(deciding[:-2] or deciding),
         ]
         if campaign.stages > 1:
@@ -166,7 +191,7 @@ class Staged(Protocol):
         runs, checked = campaign.simulate(self.draws, rng=self.seed), campaign.validation
         left, right = plt.subplots(1, 2, figsize=(7.6, 3), layout="constrained")[1]
         rk.plot.acceptance_curve(campaign, runs, ax=left)
-        rk.plot.cost_curve(campaign, runs, ax=right).get_legend().remove()
+        rk.plot.cost_curve(campaign, runs, ax=right).legend().remove()
         return section(
             "The risks",
             "Results scatter, so any test can accept a bad system or reject a good one. These "
@@ -182,12 +207,17 @@ class Staged(Protocol):
         )
 
     def notes(self) -> Sequence[str]:
-        # The others are said in the sections on the rule and the risks.
-        said = (self.campaign.rule[0], "Under the priors,", "Only ", "The priors alone")
+        # These are said in other sections, or are about tables that the report has in full.
+        said = (
+            self.campaign.rule[0],
+            "Under the priors,",
+            "The priors alone",
+            "Only ",
+            "The table",
+        )
         return [
             *(note for note in self.campaign.notes if not note.startswith(said)),
             *(self.step._remarks if self.results is not None else ()),
-            *self.standing.notes,
         ]
 
 

@@ -7,6 +7,7 @@ from unittest import mock
 import pytest
 
 from reliabkit.campaigns import planner
+from tests.report.pages import labels_of, markup_of, text_of
 
 STUDY = """
 unit = "km"
@@ -110,3 +111,19 @@ def test_nor_does_a_campaign(run, files):
     for done in (designed, run("decide c.toml"), run("decide c.toml r.csv")):
         assert " km" in done.out
         assert not HOURS.search(done.out + done.err), done.out
+
+
+@pytest.mark.parametrize(
+    ("unit", "results", "options"),
+    [
+        ("km", "r.csv", {"stages": 2, "calendar": 60000}),
+        ("cycles", None, {"stages": 1}),
+        ("cycles", "r.csv", {"bound": "moments"}),
+    ],
+)
+def test_nor_does_a_report(files, unit, results, options):
+    Path("s.toml").write_text(STUDY.replace("km", unit))
+    markup = markup_of("s.toml", results, options=options)
+    for shown in (text_of(markup), "\n".join(labels_of(markup))):
+        assert f"over 10,000 {unit}" in shown
+        assert not HOURS.search(shown), shown

@@ -43,6 +43,7 @@ def loop(root):
 
 def log_of(campaign, failing):
     """A lab's sheet for the first stage, in which the first `failing` of each component fail."""
+    assert failing <= min(campaign.tests.values())
     rows = ["component,serial,hours,failed"]
     for name, count in campaign.tests.items():
         for number in range(count):
@@ -55,7 +56,9 @@ def log_of(campaign, failing):
 def test_a_protocol_holds_every_number_of_its_campaign(read, loop):
     text = read(loop)
     assert "Reliability test protocol" in text and "run this test campaign" in text
-    assert checksum_of(loop) in text
+    assert checksum_of(loop) in text and "in no file yet" not in text
+    assert "never tests sensor" in text.partition("The system\n")[0]
+    assert "a later stage may also ask for sensor" in text
     for name, count in loop.tests.items():
         assert re.search(rf"(?m)^{name} \| [^|]+ \| [^|]+ \| {count} \|", text)
     for stage, row in loop.schedule().iterrows():
@@ -79,12 +82,24 @@ def test_a_lab_that_follows_the_printed_table_decides_as_the_campaign_does(loop)
 
 
 def test_a_rejection_names_the_conflict_first_and_lists_the_articles(read, loop):
-    text = read(loop, log_of(loop, 8))
+    articles = loop.tests["controller"]
+    text = read(loop, log_of(loop, 5))
     opening = text.partition("The results\n")[0]
     assert "Reliability test record" in opening and "reject the system" in opening
     assert "Read before signing" in opening and "Conflict with the prior: " in opening
-    assert f"controller | {loop.tests['controller']} | 8 |" in text
-    assert "controller | c0, c1, c2, c3, c4, c5, c6, c7 | 8 | 67.2 h | failed" in text
+    assert f"controller | {articles} | 5 | {5 * 67.2 + (articles - 5) * 672:,.0f} h" in text
+    assert "controller | c0, c1, c2, c3, c4 | 5 | 67.2 h | failed" in text
+
+
+def test_a_record_ranks_the_components_with_its_results(read, loop, tmp_path):
+    text = read(loop, log_of(loop, 5))
+    after = loop.study.updated(rk.read_results(tmp_path / "log.csv", study=loop.study))
+    shares = [
+        rk.importance(study, measures=["criticality"]).at["inlet valve", "criticality"]
+        for study in (loop.study, after)
+    ]
+    row = re.search(r"(?m)^inlet valve \| \S+% \| (\S+%)", text)
+    assert row[1] == format_percent(shares[1]) != format_percent(shares[0])
 
 
 def test_an_unfinished_stage_says_what_is_left_and_a_departure_is_flagged(read, loop):
@@ -99,7 +114,7 @@ def test_a_study_gets_the_campaign_that_the_command_would_design(read, tmp_path)
     parts = {"belt": {"mtbf": 15_000, "alpha": 1, "hour_cost": 1e-4, "max_tests": 500}}
     study = rk.Study("belt", parts, NEED, unit="km")
     text = read(study, stages=2, calendar=20_000)
-    assert "stages: at most 2; a calendar of 20,000 km" in text
+    assert "at most 2 stages; a calendar of 20,000 km" in text and "in no file yet" in text
     assert not re.search(r"\b(h|hours?)\b", text)
     again = read(study, "component,km,failed\nbelt,10,yes", stages=2, calendar=20_000)
     assert re.search("Checksum.*", text)[0] in again and "designed anew" in again
@@ -109,6 +124,18 @@ def test_one_test_at_a_time_with_no_time(read):
     study = rk.Study("fuse", {"fuse": {"probability": 0.2, "alpha": 1}}, {"reliability": 0.75})
     text = read(study, "component,failed\nfuse,no", stages=math.inf)
     assert "Each stage is one test" in text and "from a total cost of | reject under" in text
+    assert "only some of the boundaries" not in text
+
+
+def test_an_acceptance_that_shows_little_says_so_in_its_first_line(read):
+    study = rk.Study("fuse", {"fuse": {"probability": 0.5, "alpha": 8}}, {"reliability": 0.72})
+    protocol = read(study, stages=1)
+    assert "improve the design before testing" in protocol.splitlines()[3]
+    missing = re.search(r"an accepted system misses the target \| (\S+)%", protocol)[1]
+    assert float(missing) > 50 and f"so {missing}% of those accepted would still miss" in protocol
+    demands = int(re.search(r"Run (\d+) tests", protocol)[1])
+    log = f"component,demands,failures\nfuse,{demands},{demands // 5}"
+    assert "though the target is not shown" in read(study, log, stages=1).splitlines()[3]
 
 
 @pytest.mark.parametrize(
@@ -122,7 +149,9 @@ def test_one_test_at_a_time_with_no_time(read):
         (0.84, {"bound": "moments"}, "this plan does not keep both risks"),
         (0.84, {"bound": "moments", "budget": 3}, "the limits on testing are too tight"),
         (0.88, {"bound": "moments"}, "improve the design"),
-        (0.84, {"method": "risk", "bound": "moments"}, "run this test plan"),
+        (0.84, {"method": "risk", "bound": "moments"}, "shorten the tests before starting"),
+        (0.84, {"method": "risk", "bound": "moments", "calendar": 1e5}, "run this test plan"),
+        (0.84, {"stages": 1}, "shorten the tests before starting"),
     ],
 )
 def test_the_recommendation_follows_the_verdict(read, thesis, target, options, advice):
@@ -183,7 +212,11 @@ def test_every_kind_of_prior_and_an_earlier_record(read):
     structure = rk.series("own", "drawn", "fuse", "belt", "seal", rk.parallel("f1", "f2"))
     trials = {"system": {"demands": 12, "failures": 0}}
     study = rk.Study(structure, parts, NEED, assemblies=trials, notes=["As typed."])
-    text = read(study.updated([("belt", 9000, True), ("belt", 20_000, False)]))
+    study = study.updated([("belt", 9000, True), ("belt", 20_000, False)])
+    text, found = read(study), rk.assess(study)
+    standing = text.partition("Where the system stands")[2].partition("Which components")[0]
+    assert found.summary in standing and f"Monte Carlo error of {found.mean_se:.1e}" in standing
+    assert "The Monte Carlo error of the lower bound is about" in standing
     for expected in (
         "own | a supplied distribution | Failure rate 1.5e-06 /h on average, and 90% sure to lie "
         "between 1.05e-06 and 1.95e-06.",
