@@ -10,7 +10,6 @@ import numpy as np
 
 from reliabkit.common.arrays import Floats, Ints
 
-ACCEPT, CONTINUE, REJECT = 1, 0, -1
 # Margins and boundaries are compared at this many decimals, so that they can be checked by eye.
 DECIMALS = 3
 

@@ -91,6 +91,12 @@ def computable(name: str, value: float) -> float:
     return float(value)
 
 
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be true or false, not {shown(value)}")
+    return value
+
+
 def text(name: str, value: object) -> str:
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"{name} must be text that is not empty, not {shown(value)}")

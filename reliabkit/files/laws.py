@@ -89,12 +89,6 @@ def _law(table: object, place: str) -> Adjusted:
     return Adjusted(kind(**terms), **values)
 
 
-def _flag(key: str, value: object) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"{key} must be true or false, not {checks.shown(value)}")
-    return value
-
-
 def _takes(operation: str, count: int) -> bool:
     if operation in DEVIATES:
         return count - 1 in DEVIATES[operation].counts
@@ -128,6 +122,6 @@ _CHECKS: dict[str, Callable[[str, object], Any]] = {
     **dict.fromkeys(("weight", "on_demand", "harm", "coverage", "bad_restart"), checks.probability),
     **dict.fromkeys(("interval", "shape", "scale"), checks.positive),
     **dict.fromkeys(("hours", "mean"), checks.finite),
-    "available_in_test": _flag,
+    "available_in_test": checks.flag,
     "steps": _steps,
 }

@@ -49,13 +49,8 @@ def load(*paths: PathLike, gate: str | None = None) -> Any:
     return read_files(paths, gate)[0]
 
 
-def read_study(paths: Sequence[PathLike], top: str | None) -> tuple[Study, list[Path]]:
-    """The study, which may be a campaign's, and every file that it was read from."""
-    found, files = read_files(paths, top)
-    return found if isinstance(found, Study) else found.study, files
-
-
 def read_files(paths: Sequence[PathLike], top: str | None) -> tuple["Study | Campaign", list[Path]]:
+    """What the files hold, and every file that was read for it."""
     files = [as_path(path) for path in paths]
     if not files:
         raise InputError("give a study file, or one or more Open-PSA files")

@@ -43,8 +43,7 @@ def _tables(given: object, keys: tuple[str, ...]) -> list[Mapping[str, Any]]:
 
 
 def _reading(keys: Mapping[str, Any], source: str) -> Reading:
-    if not isinstance(failed := keys.get("failed"), bool):
-        raise InputError(f"failed must be true or false, not {checks.shown(failed)}")
+    failed = checks.flag("failed", keys.get("failed"))
     return Reading(
         checks.text("component", keys.get("component")),
         checks.non_negative("hours", keys["hours"]) if "hours" in keys else None,
