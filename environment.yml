@@ -12,7 +12,6 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - pillow>=10.0
-  - schemdraw>=0.19
   - scipy>=1.15.3
   - seaborn>=0.13.2
   - sympy>=1.13
@@ -33,4 +32,5 @@ dependencies:
   - psutil>=5.9
   - pip
   - pip:
+      - schemdraw>=0.19
       - --editable .

@@ -5,7 +5,7 @@ A page's blocks run in order, in one folder that holds the project's files:
 - `python` and `sh` blocks are run. A `text` block just after one is what it must print, where `...`
   stands for anything.
 - A block whose paragraph ends in "as `NAME`:" is saved as that file, and one whose paragraph ends
-  in "to `NAME`:" is added to it.
+  in "to `NAME`:" is added to it. A `toml` block must be one of those, and its file must load.
 """
 
 import doctest
@@ -39,7 +39,7 @@ def examples(page):
         block
         for block in blocks
         if block["file"]
-        or block["kind"] == "python"
+        or block["kind"] in ("python", "toml")
         or (block["kind"] == "sh" and not RUN_ELSEWHERE.search(block["code"]))
     ]
 
@@ -70,9 +70,12 @@ def test_examples_print_what_the_page_shows(page, clone, capsys):
             mode = "w" if block["verb"] == "as" else "a"
             with open(block["file"], mode, encoding="utf-8") as file:
                 file.write(block["code"])
+            if block["kind"] == "toml":
+                rk.load(block["file"])
         elif block["kind"] == "python":
             exec(compile(block["code"], str(page), "exec"), namespace)
         else:
+            assert block["kind"] == "sh", f"say which file this is saved as:\n{block['code']}"
             print(shell(block["code"]), end="")
         printed = capsys.readouterr().out
         if block["shown"]:

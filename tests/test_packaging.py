@@ -16,10 +16,11 @@ def test_the_conda_environment_agrees_with_pyproject(root, project):
     *conda, by_pip = yaml.safe_load((root / "environment.yml").read_text("utf-8"))["dependencies"]
     needed = [*project["dependencies"], *project["optional-dependencies"]["notebook"]]
     needed += [f"python{project['requires-python']}", "pip"]
-    assert sorted(str(rattler.MatchSpec(spec)) for spec in conda) == sorted(
+    *from_pip, package = by_pip["pip"]
+    assert sorted(str(rattler.MatchSpec(spec)) for spec in [*conda, *from_pip]) == sorted(
         str(rattler.MatchSpec(spec)) for spec in needed
     )
-    assert by_pip == {"pip": ["--editable ."]}
+    assert package == "--editable ."
 
 
 def test_there_is_one_version(root, project):

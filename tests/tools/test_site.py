@@ -1,5 +1,6 @@
 """The built site, opened as files in a browser that has no network."""
 
+import inspect
 import re
 
 import pytest
@@ -35,8 +36,10 @@ def test_every_notebook_and_figure_is_there(site, root):
 @pytest.mark.parametrize("module", ["", ".plot", ".demonstration", ".design", ".symbolic"])
 def test_the_reference_has_every_public_name(site, module):
     shown = (site / "docs/api" / f"reliabkit{module}.html").read_text("utf-8")
-    names = (getattr(rk, module[1:]) if module else rk).__all__
-    assert [name for name in names if f'reliabkit{module}.{name}"' not in shown] == []
+    source = getattr(rk, module[1:]) if module else rk
+    # A submodule has its own page, and its own case of this test.
+    names = [name for name in source.__all__ if not inspect.ismodule(getattr(source, name))]
+    assert [name for name in names if f'id="reliabkit{module}.{name}"' not in shown] == []
 
 
 def test_formulas_are_typeset_offline(site, page):
