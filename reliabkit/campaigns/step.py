@@ -45,7 +45,9 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Step(Result):
-    """`decision` is "accept", "reject" or "continue".
+    """Where a campaign stands after its results so far, and what to run next.
+
+    `decision` is "accept", "reject" or "continue".
 
     `stage` is the stage that gave the verdict, or else the one to run now; `tests` and `sources`
     are what is left of it. `study`, `probability_good` and `conflicts` come from the full

@@ -22,7 +22,9 @@ ON_BOUNDARY = 1 + 1e-12
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Decision(Result):
-    """`verdict` is "accept", "reject" or "continue", as of `hours` and `failures`.
+    """Where an acceptance test stands.
+
+    `verdict` is "accept", "reject" or "continue", as of `hours` and `failures`.
 
     A verdict falls at the first boundary that the test meets, and what the log holds after that
     is not counted. While the test continues, `accept_at` is the time at which it will accept if

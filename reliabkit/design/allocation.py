@@ -32,7 +32,9 @@ _MOST_SHOWN = 20
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Allocation(Result):
-    """`probabilities` is the most that each unit may fail with; `reliability` is the system's then.
+    """A system's objective, shared among its units.
+
+    `probabilities` is the most that each unit may fail with; `reliability` is the system's then.
 
     `to_frame()` adds the `current` probability, the `factor` on the failure rate, and the
     constant `rate` that would use up the share.

@@ -21,7 +21,9 @@ METHODS = {"crow-amsaa": "Crow-AMSAA", "duane": "Duane"}
 
 @dataclass(frozen=True, repr=False)
 class Growth(Result):
-    """`slope` is the growth slope, 1 − β, and `mtbf` the MTBF reached at `end`.
+    """A reliability growth curve, fitted to failure times.
+
+    `slope` is the growth slope, 1 − β, and `mtbf` the MTBF reached at `end`.
 
     Each bound is one-sided at `confidence`: `lower` and `upper` on the MTBF, and `slope_lower`
     and `slope_upper`.

@@ -17,7 +17,10 @@ _MOST_SHOWN = 20
 
 @dataclass(frozen=True, repr=False, eq=False)
 class PartsCount(Result):
-    """`to_frame()` lists the parts, the greatest contribution first."""
+    """A system's rate, predicted from its parts list.
+
+    `to_frame()` lists the parts, the greatest contribution first.
+    """
 
     rate: float
     required_mtbf: float | None

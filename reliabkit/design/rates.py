@@ -18,7 +18,10 @@ from reliabkit.model.readings import readings_of
 
 @dataclass(frozen=True, repr=False)
 class FailureRate(Result):
-    """`hours` is the operating time of all units together, with the down time taken out."""
+    """The constant failure rate that a log shows.
+
+    `hours` is the operating time of all units together, with the down time taken out.
+    """
 
     failures: int
     hours: float

@@ -21,7 +21,9 @@ _UNPROVEN = "There were too many placings to try them all: a better one may exis
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Redundancy(Result):
-    """`spares` is the number of copies added beside each unit; `cost` and `weight` are theirs.
+    """Where to place spares, and the reliability that they give.
+
+    `spares` is the number of copies added beside each unit; `cost` and `weight` are theirs.
 
     `proven` says that no placing within the limits is more reliable.
     """

@@ -20,7 +20,9 @@ _MOST_SHOWN = 20
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Fmeca(Result):
-    """`to_frame()` is the worksheet in Pareto order: by RPN, then severity, then occurrence.
+    """Failure modes, ranked by their risk priority number (RPN).
+
+    `to_frame()` is the worksheet in Pareto order: by RPN, then severity, then occurrence.
 
     It gains `rpn`, `share`, `cumulative_share` and `vital` (among the first modes, which make up
     80% of the total), and `rpn_after` if any rating was revised.

@@ -29,7 +29,9 @@ _MUCH_BLAME = 0.2
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Sensitivity(Result):
-    """`assessment` is the verdict that is doubted.
+    """How wrong each prior may be, and what a campaign then risks.
+
+    `assessment` is the verdict that is doubted.
 
     For a campaign, `scenarios` maps the name of each way of being wrong to a `description` and the
     probabilities of `validate` under it. For a study it is empty.

@@ -36,7 +36,9 @@ _SECOND_ATTEMPT = "The risks validated for the first plan do not cover a second 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Update(Result):
-    """`study` is the updated study, and `assessment` its assessment.
+    """A study after its results, with their verdict.
+
+    `study` is the updated study, and `assessment` its assessment.
 
     `verdict` is "met" or "not-met": by the bound, by `threshold` if there is one, or by the rule
     of a zero-failure plan.

@@ -1,6 +1,7 @@
 """Sphinx's settings. Nothing is fetched, when the site is built or when it is read."""
 
 from importlib.resources import files
+from pathlib import Path
 
 from pygments.lexers.special import TextLexer
 from sphinx.highlighting import lexers
@@ -39,6 +40,7 @@ html_static_path = ["site.css", str(_mathjax)]
 html_css_files = ["site.css"]
 # Excerpts are fetched, which a browser forbids for a site that is opened as files.
 html_show_search_summary = False
+html_search_scorer = str(Path(__file__).with_name("scorer.js"))
 html_context = {"default_mode": "light"}
 html_sidebars: dict[str, list[str]] = {"index": [], "gallery": [], "docs/tutorial": []}
 html_theme_options = {
