@@ -22,10 +22,10 @@ _PRIOR_KEYS = (
 def locate(path: str | os.PathLike[str]) -> Path:
     """A path relative to `notebooks/`, or failing that to the folder where papermill started."""
     given, here = Path(path).expanduser(), Path.cwd()
+    if here.name == "notebooks" and given.exists():
+        return given
     folders = [here / "notebooks", Path(__file__).parents[2] / "notebooks"]
-    if here.name != "notebooks":
-        return next((folder / given for folder in folders if (folder / given).exists()), given)
-    return given
+    return next((folder / given for folder in folders if (folder / given).exists()), given)
 
 
 def load_study(study_file: str | os.PathLike[str], target: float | None = None) -> rk.Study:

@@ -58,17 +58,6 @@ def fixed():
     print(f"One stage over the risk method's plan, {spread(ratios)}")
 
 
-def assemblies():
-    """Three pass/fail parts in series, whose demands cost 1, against trials of the system."""
-    parts = {name: {"probability": 0.04, "alpha": 1} for name in "abc"}
-    for price in (1, 2, 2.5, 3, 3.5, 4):
-        trials = {"system": {"test_cost": price}}
-        study = rk.Study(rk.series(*parts), parts, {"reliability": 0.85}, assemblies=trials)
-        campaign = rk.campaign(study)
-        share = price * campaign.to_frame().expected.get("system", 0) / campaign.expected_cost
-        print(f"A trial at {price}: cost {campaign.expected_cost:.0f}, {share:.0%} of it on trials")
-
-
 def hundred_components():
     campaign, line = timed(plant(100, 0.6, costs=True))
     print(f"100 components, 3 stages: {line}")
@@ -104,7 +93,7 @@ def decide():
     print(f"Thesis case, decide: {deciding(rk.campaign(rk.load(DATA / 'thesis.toml')))}")
 
 
-BENCHMARKS = (thesis, decide, large, assemblies, fixed, systems)
+BENCHMARKS = (thesis, decide, large, fixed, systems)
 
 if __name__ == "__main__":
     for benchmark in BENCHMARKS:
