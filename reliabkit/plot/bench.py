@@ -103,7 +103,7 @@ def _label_stages(ax: Axes, campaign: Campaign, middles: np.ndarray, *, timed: b
     if timed:
         shown = words("hours", "heures") if unit == HOURS else plain(unit)
         what = words(f"On the bench ({shown})", f"Sur le banc ({shown})")
-        if math.isinf(campaign.max_hours):
+        if np.isinf(campaign.to_frame()["hours"]).any():
             what += words(", on average to the last failure", ", en moyenne jusqu'à la fin")
         ax.set_xlabel(what)
         ax.locator_params(axis="x", nbins=6)

@@ -78,15 +78,15 @@ def _one_prior(protocol: Protocol, found: Sensitivity) -> Html:
         )
         for name in ranked[:_MOST_PRIORS]
     ]
-    turns = f"the target is {'lost' if now.met else 'shown'} if it fails"
+    turns = f"change that {'loses' if now.met else 'shows'} the target"
     header = ("prior of", "bound if it fails twice as often", "half as often", turns)
-    together = "If several priors are wrong together, a smaller error is enough."
+    together = "Priors from one source may all be wrong together, and then matter more."
     return Html(led(lead, opening, turn, together), table(Table(header, rows), "wide"))
 
 
 def _times(factor: float) -> str:
     if not 0 < factor < math.inf:
-        return "never"
+        return "none"
     return f"{float(f'{factor:.{5 if abs(factor - 1) < 0.01 else 3}g}'):,g} times as often"
 
 

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 import reliabkit as rk
+from reliabkit.cli import main
 from reliabkit.report.running import report_page
 
 TITLE = "</title><script>document.title = 'ran'</script> *R&D* {{ 1 }}"
@@ -90,3 +91,18 @@ def test_the_page_in_a_browser(report, page):
 def test_bad_input_met_inside_the_notebook_comes_back_as_one_message(root):
     with pytest.raises(rk.InputError, match=r"^method must be one of"):
         report_page("t", {"study_file": str(root / "data/thesis.toml"), "options": {"method": "x"}})
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("data/cooling_loop_campaign.toml --budget 3", "as it was agreed, so --budget cannot"),
+        ("data/thesis.toml --stages 2 --method bier", "and --method for a fixed plan: give one"),
+    ],
+)
+def test_options_that_contradict_are_refused(root, tmp_path, monkeypatch, capsys, line, message):
+    monkeypatch.chdir(root)
+    with pytest.raises(SystemExit) as stop:
+        main(["report", *line.split(), "-o", str(tmp_path / "r.html")])
+    assert stop.value.code and message in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())
