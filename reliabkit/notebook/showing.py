@@ -1,5 +1,6 @@
 """Sentences, figures and sliders, as a notebook shows them."""
 
+import gc
 import os
 from collections.abc import Callable
 from html import escape
@@ -67,4 +68,9 @@ def interact(**sliders: Any) -> Callable[[Callable[..., None]], Any]:
             callback(**{name: slider.value for name, slider in sliders.items()})
         return callback
 
-    return try_once if in_batch_kernel() else ipywidgets.interact(**sliders)
+    if in_batch_kernel():
+        return try_once
+    # Every few redraws the collector would walk all the imported libraries, and double the wait.
+    gc.collect()
+    gc.freeze()
+    return ipywidgets.interact(**sliders)  # type: ignore[no-any-return]

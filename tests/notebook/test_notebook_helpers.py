@@ -91,3 +91,9 @@ def test_in_batch_a_slider_makes_no_widget_but_its_callback_is_tried(capsys, mon
     assert seen == [7] and not capsys.readouterr().out
     with pytest.raises(ZeroDivisionError):
         nb.interact(size=ipywidgets.IntSlider(0))(lambda size: 1 / size)
+
+
+def test_the_data_are_found_from_any_folder_that_is_named_notebooks(root, tmp_path, monkeypatch):
+    (tmp_path / "notebooks").mkdir()
+    monkeypatch.chdir(tmp_path / "notebooks")
+    assert nb.locate("../data/bridge.toml").samefile(root / "data/bridge.toml")
