@@ -29,7 +29,7 @@ _ROUNDS = 8
 _MOST_RIVALS = 4096
 _RIVALS_EFFORT = 3e7
 _MOST_ROWS_WITH_RIVALS = 40
-_COSTLY_SIMULATION = 3e8
+_COSTLY_SIMULATION = 2e9
 # Aiming this share of a step beyond the mark spares a further round or simulation.
 _SPARE = 0.05
 
