@@ -35,10 +35,12 @@ _MOST_SERIAL_TESTS = 5000
 _LEAST_SHARE = 0.3
 # The pilot flatters: it chooses its tests anew at every rung, and is judged on its own paths.
 _CAUTION = 1.025
+# Scouting can misjudge a cost by this factor, most of all with pass/fail tests.
+_SCOUTING_ERROR = 1.2
 
 
 class Brief(NamedTuple):
-    """What is asked for. `draws` is how many campaigns tune a rule."""
+    """What is asked for. `draws` campaigns tune a rule, and no `barred` subject is tested."""
 
     truths: Truths
     stages: float
@@ -47,6 +49,7 @@ class Brief(NamedTuple):
     limits: Limits
     draws: int
     seed: int
+    barred: frozenset[str] = frozenset()
 
 
 class Layout:
@@ -59,7 +62,8 @@ class Layout:
         self.serial = math.isinf(brief.stages)
         self.stages = math.inf if self.serial else slots
         longest = _share_of(brief.calendar, slots)
-        self.offers = offers_of(brief.truths.system, longest, brief.budget, capped=capped)
+        offers = offers_of(brief.truths.system, longest, brief.budget, capped=capped)
+        self.offers = tuple(each for each in offers if each.subject not in brief.barred)
         self.laboratory = Laboratory(brief.truths.system, self.offers, brief.truths, timed=False)
         in_turn = brief.calendar if self.serial else math.inf
         self.ladder = Ladder(self.laboratory, brief.limits, brief.budget, in_turn)
@@ -185,6 +189,25 @@ def layouts(brief: Brief, workers: Workers, *, capped: bool = True) -> Iterator[
     if math.isfinite(brief.stages):
         slots.insert(0, 1)
     return (Layout(brief, each, workers, capped=capped) for each in dict.fromkeys(slots))
+
+
+def mixes(brief: Brief, workers: Workers) -> list[Brief]:
+    """Of parts alone, assemblies alone and both, those that could be the cheapest.
+
+    Offered both, the allocator takes several articles at a time, and so some of the dearer kind.
+    """
+    study = brief.truths.system.study
+    if not study.assemblies:
+        return [brief]
+    choices = (study.assemblies, study.components, ())
+    tried = (Layout(brief._replace(barred=frozenset(each)), 1, workers) for each in choices)
+    distinct: dict[tuple[tuple[str, int], ...], Layout] = {}
+    for layout in tried:
+        if first := layout.ladder.first(layout.scouted.cost):
+            distinct.setdefault(tuple(first.items()), layout)
+    keeping = [each for each in distinct.values() if each.scouted.excess <= 1]
+    most = _SCOUTING_ERROR * min((each.scouted.cost for each in keeping), default=0)
+    return [each.brief for each in keeping if each.scouted.cost <= most] or [brief]
 
 
 def promising(brief: Brief, workers: Workers) -> list[Layout]:

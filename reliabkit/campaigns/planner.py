@@ -8,7 +8,7 @@ from numbers import Real
 
 import numpy as np
 
-from reliabkit.campaigns.design import Brief, best_rule, promising
+from reliabkit.campaigns.design import Brief, best_rule, mixes, promising
 from reliabkit.campaigns.laboratory import Laboratory
 from reliabkit.campaigns.limits import GRADES, Limits
 from reliabkit.campaigns.measuring import Measured, measure
@@ -129,12 +129,12 @@ def _untested(
 
 def _designed(brief: Brief, workers: Workers) -> tuple[Finding, StagedRule, Measured]:
     """A rule gets one try on fresh draws: a second would only be another chance of a lucky draw."""
-    candidates = promising(brief, workers)
-    if not candidates:
+    rivals = [found for mix in mixes(brief, workers) if (found := promising(mix, workers))]
+    if not rivals:
         return _untested(brief, shortfall(brief, workers), workers)
     for attempt in range(_ATTEMPTS):
-        tuned = best_rule(candidates, attempt)
-        measured = _measured(brief, tuned.rule, workers, candidates[0].draws, attempt)
+        tuned = min((best_rule(each, attempt) for each in rivals), key=lambda t: t.score.rank)
+        measured = _measured(brief, tuned.rule, workers, rivals[0][0].draws, attempt)
         verdicts, hoped = np.array(measured.verdicts), tuned.score.excess <= 1
         # If tuning left no room for error, the fresh draws must.
         if brief.limits.score(verdicts, 0, math.inf if hoped else verdicts.sum()).excess <= 1:

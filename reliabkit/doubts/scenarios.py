@@ -11,6 +11,7 @@ import numpy as np
 
 from reliabkit.campaigns.result import Campaign
 from reliabkit.common.arrays import Bools, Floats
+from reliabkit.model.assembly import part_named
 from reliabkit.model.component import Component, has_formula, on_demand, wear_of
 from reliabkit.model.knowledge import span
 from reliabkit.model.study import requirement_of
@@ -36,21 +37,27 @@ Change = Callable[[Component, Parameters], Parameters]
 
 def articles_expected(campaign: Campaign) -> dict[str, float]:
     """By component: the mean number of its articles, and of other sources, in a campaign."""
-    expected = dict.fromkeys(campaign.study.components, 0.0)
+    expected = _expected(campaign)
+    return {name: expected[name] for name in campaign.study.components}
+
+
+def _expected(campaign: Campaign) -> dict[str, float]:
+    study, stages = campaign.study, campaign._measured.stages
+    expected = dict.fromkeys([*study.components, *study.assemblies], 0.0)
     for offer in campaign._rule.offers:
-        if offer.subject in expected:
-            stages = campaign._measured.stages
-            expected[offer.subject] += sum(
-                s.reached * s.articles.get(offer.name, 0) for s in stages
-            )
+        expected[offer.subject] += sum(s.reached * s.articles.get(offer.name, 0) for s in stages)
     return expected
 
 
 def untested_in(campaign: Campaign) -> list[str]:
-    components, expected = campaign.study.components, articles_expected(campaign)
-    return [
-        n for n in components if expected[n] < _HARDLY_TESTED and not has_formula(components[n])
-    ]
+    """The components that are tested neither alone nor within an assembly."""
+    study = campaign.study
+    tested = {name for name, articles in _expected(campaign).items() if articles >= _HARDLY_TESTED}
+    for assembly in tested.intersection(study.assemblies):
+        units = part_named(study.structure, assembly).units
+        tested |= {study.units[unit] for unit in units if unit in study.units}
+    components = study.components.items()
+    return [name for name, each in components if name not in tested and not has_formula(each)]
 
 
 def scenario_risks(campaign: Campaign, draws: int, seed: int) -> dict[str, dict[str, Any]]:

@@ -6,6 +6,7 @@ import re
 import pytest
 
 import reliabkit as rk
+from reliabkit.doubts.scenarios import untested_in
 
 
 def test_a_budget_caps_the_worst_case(thesis, quick):
@@ -126,6 +127,25 @@ def test_trials_of_the_system_give_way_to_tests_of_its_parts_as_their_price_rise
         study = rk.Study(rk.series(*parts), parts, {"reliability": 0.85}, assemblies=trials)
         campaign = quick(study, stages=2)
         assert (campaign.status, set(campaign.tests)) == ("met", chosen)
+
+
+def test_offering_a_trial_that_is_a_little_too_dear_makes_a_campaign_no_dearer(quick):
+    parts = {name: {"probability": 0.04, "alpha": 1} for name in "abc"}
+    without, offered = (
+        quick(rk.Study(rk.series(*parts), parts, {"reliability": 0.85}, assemblies=each), stages=1)
+        for each in ({}, {"system": {"test_cost": 3.6}})
+    )
+    assert "system" not in offered.tests
+    assert offered.expected_cost == pytest.approx(without.expected_cost, rel=0.01)
+
+
+def test_an_assembly_is_tried_beside_the_parts_that_it_does_not_hold(quick):
+    parts = {name: {"probability": 0.04, "alpha": 1} for name in "abc"}
+    structure = rk.series(rk.gate("or", "a", "b", name="pair"), "c")
+    study = rk.Study(structure, parts, {"reliability": 0.85}, assemblies={"pair": {"test_cost": 1}})
+    campaign = quick(study, stages=1)
+    assert {"pair", "c"} <= set(campaign.tests)
+    assert untested_in(campaign) == []
 
 
 def test_an_unknown_shape_is_not_extrapolated_from_lives_far_past_the_mission(quick):
