@@ -50,7 +50,7 @@ class Outcome:
     """`status` is the Plan's. `needed` is the budget that would do, or a thin margin's tests.
 
     `steps` lead to a plan that was built test by test. A plan with its own `threshold` has the
-    `tally` of the campaigns that confirmed it.
+    `tally` of the runs that confirmed it.
     """
 
     status: str

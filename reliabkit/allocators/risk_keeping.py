@@ -57,7 +57,7 @@ class _Search:
     def simulate(
         self, plan: Allocation, draws: int, measure: Callable[[Evidence], Any], *purpose: int
     ) -> tuple[Ints, Any]:
-        """For each campaign, the system's grade, and this measure of what its tests showed."""
+        """For each run, the system's grade, and this measure of what its tests showed."""
         seed, programme = derived(self.problem.seed, *purpose), self.bench.programme(plan)
         simulation = Simulation(self.truths, programme, seed, comparable=True)
 

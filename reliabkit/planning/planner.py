@@ -194,7 +194,7 @@ def thin_margin(problem: Problem, outcome: Outcome) -> tuple[float, str] | None:
 
 
 def _rough_pass(problem: Problem, outcome: Outcome) -> float:
-    """From a few campaigns, with the quick bound set right at the anticipated results."""
+    """From a few runs, with the quick bound set right at the anticipated results."""
     system, plan = problem.system, outcome.allocation
     seed = derived(problem.seed, _ROUGH_PURPOSE)
     simulation = Simulation(Truths(system), problem.bench.programme(plan), seed)

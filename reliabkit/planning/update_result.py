@@ -54,6 +54,8 @@ class Update(Result):
     _conflicts: tuple[Conflict, ...]
     # For each component tested: its mean rate before and after, and the deviation after.
     _rates: dict[str, tuple[float, float, float]]
+    # For each shape or acceleration given as a range: the middle 90% of what is now believed.
+    _ranges: dict[tuple[str, str], list[float]]
     _remaining: Callable[[], Plan] | None = field(compare=False)
 
     @cached_property
@@ -146,10 +148,17 @@ class Update(Result):
                 f"Times are those on the bench, and were multiplied by the acceleration: "
                 f"{listed(names)}."
             )
+        if ranges := [
+            f"the {what} of {name} between {low:.3g} and {high:.3g}"
+            for (name, what), (low, high) in self._ranges.items()
+        ]:
+            notes.append(f"With 90% probability, its own results put {listed(ranges)}.")
         return notes
 
     def _notes(self) -> list[str]:
         notes = [*self._own_notes(), *(self.plan._notes() if self.plan else ())]
+        if any(self.study.components[name].weibull_shape for name in self._rates):
+            notes.append("The rate of a part that ages is its mean over the mission.")
         if len(self._rates) > _MOST_ROWS:
             notes.append(f"Only {_MOST_ROWS} of the {len(self._rates):,} updated rates are shown.")
         if self.plan and self.plan.total:

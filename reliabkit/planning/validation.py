@@ -32,11 +32,11 @@ from reliabkit.rules.screening import Screen
 from reliabkit.rules.standing import Standing
 from reliabkit.rules.wording import passes_when
 
-MOST_CAMPAIGNS = 10**10
+MOST_RUNS = 10**10
 _BATCHES_IN_A_JOB = 4
-_PILOT_PURPOSE, _PILOT_CAMPAIGNS = 6, 8192
+_PILOT_PURPOSE, _PILOT_RUNS = 6, 8192
 
-# From campaigns' evidence: their verdicts, and how many of those were not settled exactly.
+# From the runs' evidence: their verdicts, and how many of those were not settled exactly.
 Judge = Callable[[Evidence], tuple[Bools, int]]
 
 
@@ -54,10 +54,10 @@ def validate(
     rng: Seed = None,
     executor: Executor | None = None,
 ) -> Validation:
-    """Simulate `draws` campaigns: true rates from the priors, the tests, and `update`'s verdict.
+    """Simulate `draws` runs: true rates from the priors, the tests, and `update`'s verdict.
 
     `plan` is a Plan, which brings its own acceptance rule, durations and sources, or the number
-    of tests of each component. A campaign passes when its `bound` (by default "posterior") reaches
+    of tests of each component. A run passes when its `bound` (by default "posterior") reaches
     the target; or else when the posterior mean reliability reaches `threshold`; or, with
     `zero_failures`, when no article fails. `test_hours` and `sources` give, by component, another
     duration and the other sources bought, and `calendar` stops every test, as in `plan`.
@@ -66,8 +66,8 @@ def validate(
     """
     need, system = requirement_of(study), system_of(study)
     draws, seed = checks.whole("draws", draws, least=1), seed_from(rng)
-    if draws > MOST_CAMPAIGNS:
-        raise InputError(f"draws is {draws:,}, and the limit is {MOST_CAMPAIGNS:,}")
+    if draws > MOST_RUNS:
+        raise InputError(f"draws is {draws:,}, and the limit is {MOST_RUNS:,}")
     bound, threshold, zero_failures = chosen_rule(plan, bound, threshold, zero_failures)
     if isinstance(plan, Plan):
         test_hours = plan.test_hours if test_hours is None else test_hours
@@ -82,7 +82,7 @@ def validate(
     batches = simulation.batches(draws)
     jobs = iter(lambda: list(islice(batches, 1 if executor is None else _BATCHES_IN_A_JOB)), [])
     counts, unsettled = np.zeros((3, 2), np.int64), 0
-    with progress("Validating", draws, "campaigns") as bar:
+    with progress("Validating", draws, "runs") as bar:
         work = partial(_count, simulation, _judge(rule, simulation, draws), need)
         parts = in_threads(work, jobs) if executor is None else on_executor(work, jobs, executor)
         for part, close in parts:
@@ -119,7 +119,7 @@ def _judge(rule: Rule, simulation: Simulation, draws: int) -> Judge:
     pilot = Simulation(
         simulation.truths, simulation.programme, derived(simulation.seed, _PILOT_PURPOSE)
     )
-    return Screen(rule, pilot.run(next(pilot.batches(_PILOT_CAMPAIGNS)))[1], draws).accepts
+    return Screen(rule, pilot.run(next(pilot.batches(_PILOT_RUNS)))[1], draws).accepts
 
 
 def _alike(verdict: bool, evidence: Evidence) -> tuple[Bools, int]:
@@ -154,7 +154,7 @@ def _notes(study: Study, programme: Programme, unsettled: int, draws: int) -> li
         )
     if unsettled:
         notes.append(
-            f"An approximation: {counted(unsettled, 'campaign')} "
+            f"An approximation: {counted(unsettled, 'run')} "
             f"({format_percent(unsettled / draws)}) came close to the target, and were decided by "
             "a regression on the bound, since simulating it for each would take too long. The "
             "closest ones were simulated."

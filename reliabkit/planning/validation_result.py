@@ -98,7 +98,7 @@ class Validation(Result):
         goal = self._requirement.goal
         good = f"the goal of {goal}, and a bad one misses the target" if goal else "the target"
         method = (
-            f"From {self.draws:,} simulated campaigns (seed {self.seed}), each passing when "
+            f"From {self.draws:,} simulated runs (seed {self.seed}), each passing when "
             f"{self.rule}. A good system is one whose true reliability meets {good}."
         )
         return (method, *self.notes)

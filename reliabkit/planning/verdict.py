@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from reliabkit.allocators.obstacles import redesign
 from reliabkit.allocators.optimal import Optimal
@@ -16,7 +19,7 @@ from reliabkit.common import checks
 from reliabkit.common.arrays import Seed
 from reliabkit.common.errors import InputError
 from reliabkit.common.randomness import seed_from
-from reliabkit.model.component import wear_of
+from reliabkit.model.component import has_range, wear_of
 from reliabkit.model.readings import Results
 from reliabkit.model.study import Study, requirement_of, with_results
 from reliabkit.planning.departures import departures_from
@@ -30,6 +33,8 @@ from reliabkit.rules.acceptance import rule_for
 from reliabkit.rules.bounds import CLASSICAL
 from reliabkit.rules.conflicts import conflicts_of
 from reliabkit.rules.standing import Standing
+
+_RANGE_DRAWS = 20_000
 
 
 def update(
@@ -82,6 +87,7 @@ def update(
         _departures=departures,
         _conflicts=tuple(conflicts_of(study, readings)),
         _rates=_rates(study, standing.system, after),
+        _ranges=_ranges(standing.system, {reading.component for reading in readings}),
         _remaining=None
         if met or assessment.met or cut_short or classical
         else partial(_remaining, after, bound, calendar, seed),
@@ -106,6 +112,22 @@ def _rates(before: Study, system: System, after: Study) -> dict[str, tuple[float
             old, new = (_as_rate(each, index) for each in (earlier, system))
             if tested or abs(new[0] - old[0]) > 0.01 * new[1]:
                 found[name] = (old[0], *new)
+    return found
+
+
+def _ranges(system: System, tested: Collection[str]) -> dict[tuple[str, str], list[float]]:
+    """For each range of a component tested, the middle 90% of what is now believed."""
+    found = {}
+    for name, prior in zip(system.names, system.parts.priors, strict=True):
+        component = system.study.components[name]
+        if name in tested and has_range(component):
+            drawn = prior.parameters(np.random.default_rng(0).standard_normal((3, _RANGE_DRAWS)))
+            for what, given, values in (
+                ("shape", component.weibull_shape, drawn.shape),
+                ("acceleration", component.acceleration, drawn.acceleration),
+            ):
+                if values is not None and isinstance(given, tuple):
+                    found[name, what] = np.quantile(values, [0.05, 0.95]).tolist()
     return found
 
 

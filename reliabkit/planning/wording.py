@@ -161,7 +161,7 @@ def plan_notes(
     bench, notes = problem.bench, []
     if outcome.tally is not None:
         notes.append(
-            f"The risks are from {outcome.tally.sum():,} fresh campaigns, which had no part in "
+            f"The risks are from {outcome.tally.sum():,} fresh runs, which had no part in "
             "the search."
         )
     if outcome.status == "already-met" and not by_bound:

@@ -1,4 +1,4 @@
-"""How often a rule misleads, from counts of simulated campaigns."""
+"""How often a rule misleads, from counts of simulated runs."""
 
 from __future__ import annotations
 

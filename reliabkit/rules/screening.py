@@ -1,7 +1,7 @@
-"""A simulated bound, applied to many campaigns without simulating each.
+"""A simulated bound, applied to many runs without simulating each.
 
 On a pilot, the real bound is regressed on cheap statistics, and the regression's errors are
-measured on campaigns that it has not seen. A campaign further from the target than several times
+measured on runs that it has not seen. A run further from the target than several times
 the largest error is clear. Every other one is settled by the real bound.
 """
 
@@ -17,14 +17,14 @@ from reliabkit.rules.acceptance import BoundReaches
 _MOST_PAIRS = 200_000
 _MOST_SUBJECTS = 6
 _SAFETY = 2.5
-# In nanoseconds, as `Standing.effort` counts them: for the pilot, and for the close campaigns.
+# In nanoseconds, as `Standing.effort` counts them: for the pilot, and for the close runs.
 _PILOT_EFFORT, _CLOSE_EFFORT = 2e9, 2e10
 
 
 class Screen:
-    """It depends on the `pilot` and the number of `campaigns` alone, so any worker agrees."""
+    """It depends on the `pilot` and the number of `runs` alone, so any worker agrees."""
 
-    def __init__(self, rule: BoundReaches, pilot: Evidence, campaigns: int) -> None:
+    def __init__(self, rule: BoundReaches, pilot: Evidence, runs: int) -> None:
         self.standing, self.target = rule.standing, rule.target
         self._exact: dict[bytes, float] = {}
         _, firsts, repeats = np.unique(
@@ -36,7 +36,7 @@ class Screen:
         statistics = self._statistics(distinct)
         self.band = self._calibrated(distinct, statistics, size)
         # Outcomes that come up again and again are settled once.
-        work = np.where(repeats > 1, 1, campaigns / pilot.cases) * self.standing.effort
+        work = np.where(repeats > 1, 1, runs / pilot.cases) * self.standing.effort
         distance = np.abs(self._margin(statistics))
         order = np.argsort(distance)
         beyond = order[np.cumsum(work[order]) > _CLOSE_EFFORT]
@@ -71,7 +71,7 @@ class Screen:
         return np.asarray(statistics[0] + correction - np.log(1 - self.target))
 
     def _fit(self, statistics: Floats, real: Floats) -> None:
-        """Campaigns near the target count most. The correction stays flat beyond those seen."""
+        """Runs near the target count most. The correction stays flat beyond those seen."""
         self._centre = np.median(statistics, axis=1)
         shifted = statistics - self._centre[:, None]
         self._seen = shifted.min(axis=1, keepdims=True), shifted.max(axis=1, keepdims=True)

@@ -82,8 +82,8 @@ def conflict_notes(conflicts: Sequence[Conflict]) -> list[str]:
         (
             True,
             "more often",
-            "The verdict still leans on that prior, so it may be too kind. Find the cause of the "
-            "failures, and check the test's stress. If both are sound, weaken the prior (a "
+            "The estimate still leans on that prior, so it may be too kind. Find the cause of "
+            "the failures, and check the test's stress. If both are sound, weaken the prior (a "
             "smaller alpha) and apply the results again",
         ),
         (

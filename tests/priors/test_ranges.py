@@ -1,5 +1,7 @@
 """A Weibull shape and an acceleration factor that are known only as ranges."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -26,6 +28,21 @@ def test_the_shock_absorbers(root, shape, expected):
     found = rk.assess(study.updated(data.assign(component="a")))
     assert found.mean == pytest.approx(expected[0], abs=1e-6)
     assert found.lower == pytest.approx(expected[1], abs=2e-5)
+
+
+def test_update_says_what_was_learned_of_the_shape(root):
+    data = pd.read_csv(root / "data/shock_absorbers.csv").rename(columns={"distance": "hours"})
+    shapes, lives = np.linspace(1, 6, 2001), data.hours.to_numpy() / 30_000
+    failed = lives[data.failed.astype(bool)]
+    exposure = (lives ** shapes[:, None]).sum(axis=1)
+    density = shapes**failed.size * failed.prod() ** shapes / (1 + exposure) ** (1 + failed.size)
+    expected = np.interp([0.05, 0.95], density.cumsum() / density.sum(), shapes)
+
+    study = single({"weibull_shape": [1, 6], "scale": 30_000, "alpha": 1})
+    told = re.search(
+        r"shape of a between (\S+) and (\S+)\.", str(rk.update(study, data.assign(component="a")))
+    )
+    assert [float(end) for end in told.groups()] == pytest.approx(expected, abs=0.03)
 
 
 @pytest.mark.parametrize(
