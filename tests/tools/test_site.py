@@ -2,6 +2,8 @@
 
 import inspect
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -11,9 +13,11 @@ from tools.site import __main__ as builder
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("built") / "site"
-    assert builder.build(folder) == 0
-    return folder
+    """Built by another process, since autodoc rewrites the signatures of what it imports."""
+    folder = tmp_path_factory.mktemp("built")
+    command = [sys.executable, "-m", "tools.site", "-o", folder]
+    subprocess.run(command, cwd=builder.ROOT, check=True, timeout=600)
+    return folder / "site"
 
 
 def test_no_page_loads_anything_from_elsewhere(site):
