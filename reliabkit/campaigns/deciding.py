@@ -1,21 +1,17 @@
-"""Real results replayed through a campaign's rule, stage by stage."""
+"""From real results to a step: which articles count, in what order, and how they departed."""
 
 from __future__ import annotations
 
-import math
-from collections import deque
+from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
-from typing import NamedTuple
-
-import numpy as np
 
 from reliabkit.campaigns.offers import articles_in
-from reliabkit.campaigns.referee import Course, Referee, Ruling
-from reliabkit.campaigns.step import Point, Step
+from reliabkit.campaigns.referee import Referee
+from reliabkit.campaigns.replay import Replay, Row, decision_of
+from reliabkit.campaigns.step import Step
 from reliabkit.campaigns.wording import duration
-from reliabkit.common.arrays import Ints
-from reliabkit.common.display import counted, format_time, listed
+from reliabkit.common.display import format_time, listed
 from reliabkit.common.errors import InputError, in_file
 from reliabkit.common.notes import Notes
 from reliabkit.model.component import offers
@@ -23,19 +19,14 @@ from reliabkit.model.knowledge import span
 from reliabkit.model.readings import Reading, Results, readings_of
 from reliabkit.model.record import take
 from reliabkit.model.study import Study
-from reliabkit.posterior.evidence import Evidence
 
 # An article stopped within this share of its planned time ran as planned.
 _ON_TIME = 0.02
 _CAUTION = "They were used, but the campaign's risks were measured for the protocol as written"
-
-
-class _Row(NamedTuple):
-    """A row of the results: so many articles of one offer, in no known order."""
-
-    name: str
-    articles: int
-    readings: list[Reading]
+_IN_ORDER = (
+    "The rows were taken to be in the order run. If they were sorted since, the decision may be "
+    "wrong: add a column 'stage', with the number of each row's stage"
+)
 
 
 def decide(study: Study, referee: Referee, results: Results | None, reason: str) -> Step:
@@ -44,38 +35,90 @@ def decide(study: Study, referee: Referee, results: Results | None, reason: str)
     readings = readings_of(() if results is None else results, study, notes)
     intake = take(study.record, readings, "results", notes)
     # News of an article from before the campaign counts, but fills no place in a stage.
-    earlier = [_Row("", 0, intake.followed)] if intake.followed else []
-    rows = [*earlier, *_rows(study, intake.fresh)]
-    replay = _Replay(referee, rows)
-    left = replay.run()
+    earlier = [Row("", 0, intake.followed)] if intake.followed else []
+    over, on_the_bench = _split_by_end(referee, _in_stage_order(intake.fresh))
+    rows = [*earlier, *_rows(study, over)]
+    replay, left = _replayed(referee, rows, notes)
+    if on_the_bench:
+        notes.add(_still_running(on_the_bench))
     outside = ["articles from before the campaign have later readings"] if earlier else []
     if departures := [*outside, *replay.departures, *_off_duration(referee, rows, study.unit)]:
         notes.caution(f"The results depart from the protocol: {'; '.join(departures)}. {_CAUTION}")
+    if replay.exceeded and not any(each.stage is not None for each in over):
+        notes.add(_IN_ORDER)
     if not referee.rule.first:
         notes.lines.append(f"The campaign holds no test. {reason}")
     ruling = replay.ruling
     return Step(
-        decision=_decision(ruling),
+        decision=decision_of(ruling),
         stage=replay.course.stage + bool(ruling.going[0]),
         tests=referee.rule.tests(left),
         sources=referee.rule.sources(left),
         _remarks=tuple(notes.lines),
         _path=tuple(replay.path),
-        _begun=replay.begun,
-        _readings=tuple(reading for row in rows for reading in row.readings),
+        _begun=replay.begun or bool(on_the_bench),
+        _readings=(*(reading for row in rows for reading in row.readings), *on_the_bench),
         _referee=referee,
         _before=study,
     )
 
 
-def _rows(study: Study, readings: Sequence[Reading]) -> list[_Row]:
+def _in_stage_order(readings: Sequence[Reading]) -> Sequence[Reading]:
+    unstaged = [each for each in readings if each.stage is None]
+    if unstaged and len(unstaged) < len(readings):
+        with in_file(unstaged[0].place):
+            raise InputError("the stage is empty: give it in every row, or in none")
+    return sorted(readings, key=lambda each: each.stage or 0)
+
+
+def _split_by_end(
+    referee: Referee, readings: Sequence[Reading]
+) -> tuple[list[Reading], list[Reading]]:
+    """The articles whose test is over, and those that are running and have time still to run."""
+    planned = {offer.name: offer.hours for offer in referee.rule.offers}
+    over: list[Reading] = []
+    on_the_bench: list[Reading] = []
+    for each in readings:
+        short = (each.hours or 0) < planned.get(each.component, 0) * (1 - _ON_TIME)
+        (on_the_bench if each.running and short else over).append(each)
+    return over, on_the_bench
+
+
+def _still_running(readings: Sequence[Reading]) -> str:
+    counts: Counter[str] = Counter()
+    for each in readings:
+        counts[each.component] += each.count
+    return (
+        f"Still running: {listed([f'{n:,} of {name}' for name, n in counts.items()])}. The rule "
+        "takes an article when its test is over, so these are among any tests still to run. If "
+        "one was stopped, mark it as survived"
+    )
+
+
+def _replayed(referee: Referee, rows: Sequence[Row], notes: Notes) -> tuple[Replay, dict[str, int]]:
+    """In the order of the rows, unless they make whole stages only when taken by component."""
+    replay = Replay(referee, rows)
+    left = replay.run()
+    if replay.exceeded and not any(each.stage for row in rows for each in row.readings):
+        regrouped = Replay(referee, rows, by_component=True)
+        rest = regrouped.run()
+        if not (regrouped.departures or regrouped.begun or regrouped.waiting):
+            notes.add(
+                "The rows seem to be sorted by component. Those of each component were taken to "
+                "be in the order run, and they then match the protocol"
+            )
+            return regrouped, rest
+    return replay, left
+
+
+def _rows(study: Study, readings: Sequence[Reading]) -> list[Row]:
     rows = []
     for (name, _), group in groupby(readings, lambda each: (each.component, each.place)):
         own = list(group)
         if ": " in name and name not in study.components and (told := _of_source(study, own)):
-            rows.append(_Row(name, 1, told))
+            rows.append(Row(name, 1, told))
         else:
-            rows.append(_Row(name, sum(each.count for each in own), own))
+            rows.append(Row(name, sum(each.count for each in own), own))
     return rows
 
 
@@ -95,98 +138,15 @@ def _of_source(study: Study, row: list[Reading]) -> list[Reading]:
     return []
 
 
-def _decision(ruling: Ruling) -> str:
-    return "continue" if ruling.going[0] else "accept" if ruling.accepted[0] else "reject"
-
-
-class _Replay:
-    """A stage ends with the row that completes it, so later rows never change an earlier look."""
-
-    def __init__(self, referee: Referee, rows: Sequence[_Row]) -> None:
-        self.referee, self.waiting = referee, deque(rows)
-        self.names = [offer.name for offer in referee.rule.offers]
-        self.departures: list[str] = []
-        self.begun = False
-        self.course, self.ruling = referee.start(1)
-        self.path = [self._point(self.course, self.ruling)]
-
-    def run(self) -> dict[str, int]:
-        """Takes every row, and returns what is left to run of the stage at hand."""
-        while self.waiting or self.ruling.going[0]:
-            if not self.ruling.going[0]:
-                self._overrun()
-                continue
-            left = dict(zip(self.names, self.ruling.orders[:, 0].tolist(), strict=True))
-            rows: list[_Row] = []
-            owed = sum(left.values())
-            while self.waiting and owed:
-                rows.append(row := self.waiting.popleft())
-                owed -= min(max(left.get(row.name, 0), 0), row.articles)
-                left[row.name] = left.get(row.name, 0) - row.articles
-            # Before the stage is complete too, since weighing a result is what checks it.
-            evidence, taken = self._weighed(rows)
-            if extra := [f"{-n:,} of {name}" for name, n in left.items() if n < 0]:
-                stage = self.course.stage + 1
-                self.departures.append(f"stage {stage} has more than it asked, {listed(extra)}")
-            if owed:
-                self.begun = bool(rows)
-                return {name: count for name, count in left.items() if count > 0}
-            self._judge(self.referee.advance(self.course, self.ruling, evidence, taken))
-        return {}
-
-    def _overrun(self) -> None:
-        """Rows after a verdict join the look that gave it: all of them if they give a verdict
-        too, and else as many as it takes to call for another stage."""
-        stage, verdict = self.course.stage, _decision(self.ruling)
-        rows = list(self.waiting)
-        if self.referee.judge(self._with(rows)).going[0]:
-            taken = 1
-            while not self.referee.judge(self._with(rows[:taken])).going[0]:
-                taken += 1
-            rows = rows[:taken]
-        articles = sum(self.waiting.popleft().articles for _ in rows)
-        self.path.pop()
-        self._judge(self._with(rows))
-        when = f"after stage {stage}" if stage else "with no test"
-        self.departures.append(
-            f"the rule said to {verdict} {when}, and {counted(articles, 'more result')} followed"
-        )
-
-    def _with(self, rows: Sequence[_Row]) -> Course:
-        course, (evidence, taken) = self.course, self._weighed(rows)
-        return course._replace(evidence=course.evidence + evidence, counts=course.counts + taken)
-
-    def _weighed(self, rows: Sequence[_Row]) -> tuple[Evidence, Ints]:
-        counts = dict.fromkeys(self.names, 0)
-        for row in rows:
-            if row.name in counts:
-                counts[row.name] += row.articles
-        evidence = self.referee.gauge.weigh(reading for row in rows for reading in row.readings)
-        return evidence, np.array([*counts.values()], np.int64)[:, None]
-
-    def _judge(self, course: Course) -> None:
-        self.course, self.ruling = course, self.referee.judge(course)
-        self.path.append(self._point(course, self.ruling))
-
-    def _point(self, course: Course, ruling: Ruling) -> Point:
-        referee, cost = self.referee, float(self.referee.allocator.committed(course.counts)[0])
-        if not course.stage and referee.rule.first:
-            return Point(0, 0.0, 0.0, referee.opening_margin, math.nan, math.nan, "continue")
-        look, margin = referee.rule.looks[ruling.look[0]], float(ruling.margin[0])
-        edges = look.reject, look.accept
-        if not ruling.going[0] and look.reject <= margin < look.accept:
-            edges = look.cut, look.cut
-        return Point(course.stage, look.level, cost, margin, *edges, _decision(ruling))
-
-
-def _off_duration(referee: Referee, rows: Sequence[_Row], unit: str) -> list[str]:
+def _off_duration(referee: Referee, rows: Sequence[Row], unit: str) -> list[str]:
     tests = {offer.name: offer for offer in referee.rule.offers if offer.source is None}
     found: dict[str, str] = {}
     readings = (reading for row in rows if row.name in tests for reading in row.readings)
-    for name, hours, failed, _, _, place in readings:
+    for name, hours, failed, _, _, place, *_ in readings:
         if hours is None or not (planned := tests[name].hours):
             continue
         if hours > planned * (1 + _ON_TIME) or (not failed and hours < planned * (1 - _ON_TIME)):
             ran, asked = format_time(hours, unit), duration(tests[name], unit)
-            found.setdefault(name, f"{name} ran {ran} and not {asked} ({place})")
+            hint = ", unless it is still on test: then mark it as running" * (hours < planned)
+            found.setdefault(name, f"{name} ran {ran} and not {asked} ({place}){hint}")
     return [listed(list(found.values()), 3)] if found else []

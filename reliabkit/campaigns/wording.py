@@ -16,6 +16,7 @@ from reliabkit.common.display import (
     format_time,
     significant,
 )
+from reliabkit.model.component import has_range
 from reliabkit.model.study import requirement_of
 from reliabkit.rules.risks import limited_risks
 
@@ -243,6 +244,11 @@ def notes(campaign: Campaign) -> tuple[str, ...]:
         found.append(
             "The priors alone show the target with the confidence asked. The tests are needed only "
             "for the consumer's risk, which is about the few systems that miss it."
+        )
+    if any(map(has_range, campaign.study.components.values())):
+        found.append(
+            "The risks are averages over each range of shape or acceleration, and can be far "
+            "higher at one end of it."
         )
     if any(assembly.demands for assembly in campaign.study.assemblies.values()):
         found.append(

@@ -50,7 +50,7 @@ def weighed(study: Study, readings: Iterable[Reading]) -> dict[str, tuple[Articl
     tests: dict[str, Experiment] = {}
     articles: dict[str, Articles] = {}
     each: dict[tuple[str, Any, bool], Seen] = {}
-    for name, hours, failed, count, _, place in readings:
+    for name, hours, failed, count, _, place, *_ in readings:
         if name not in tests:
             with in_file(place):
                 tests[name], articles[name] = experiment_named(study, name), Counter()
@@ -82,7 +82,8 @@ def knowledge_after(study: Study, readings: Sequence[Reading]) -> dict[str, Any]
             )
         with located(f"results for {name}"):
             if name in assemblies:
-                assemblies[name] = _spent(_with_trials(assemblies[name], seen), articles.total())
+                tried = _with_trials(assemblies[name], seen, experiment_named(study, name).hours)
+                assemblies[name] = _spent(tried, articles.total())
             else:
                 tested = _with_articles(components[name], articles, seen)
                 components[name] = _spent(tested, articles.total())
@@ -105,10 +106,15 @@ def _spent(tested: Any, tests: int) -> Any:
     return replace(tested, max_tests=max(cap - tests, 0)) if cap else tested
 
 
-def _with_trials(assembly: Assembly, seen: Seen) -> Assembly:
+def _with_trials(assembly: Assembly, seen: Seen, hours: float) -> Assembly:
+    """Their length is written down, or a later change of the requirement's time would alter it."""
     failures, passes = int(seen.failures), int(seen.exposure)
-    demands = assembly.demands + failures + passes
-    return replace(assembly, failures=assembly.failures + failures, demands=demands)
+    return replace(
+        assembly,
+        failures=assembly.failures + failures,
+        demands=assembly.demands + failures + passes,
+        test_hours=hours or None,
+    )
 
 
 def _with_articles(component: Component, articles: Articles, seen: Seen) -> Component:

@@ -3,26 +3,41 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from reliabkit.common import checks
+from reliabkit.common.display import counted
 from reliabkit.common.errors import InputError, in_file
 from reliabkit.common.notes import Notes
 from reliabkit.common.units import HOURS, in_words, is_known, other_unit, ratio
-from reliabkit.model.serials import Article, article_of, label, one_for_each_article
+from reliabkit.model.serials import Article, article_of, label, one_for_each_article, serial_in
 
 if TYPE_CHECKING:
     from reliabkit.model.study import Study
 
 # A DataFrame, or rows: (component, hours, failed), or mappings with a DataFrame's columns.
 Results = Iterable[Any]
-_COLUMNS = ("component", "hours", "failed", "count", "serial", "demands", "failures", "unit")
+_COLUMNS = (
+    "component",
+    "hours",
+    "failed",
+    "count",
+    "serial",
+    "demands",
+    "failures",
+    "unit",
+    "running",
+    "stage",
+)
 
 
 class Reading(NamedTuple):
-    """`count` articles alike. A demand has no `hours`. `place` is where the user wrote it."""
+    """`count` articles alike. A demand has no `hours`. `place` is where the user wrote it.
+
+    `running` says that the test goes on, and `stage` which stage of a campaign it belongs to.
+    """
 
     component: str
     hours: float | None
@@ -30,6 +45,8 @@ class Reading(NamedTuple):
     count: int = 1  # type: ignore[assignment]  # It hides tuple.count.
     serial: str | None = None
     place: str = "results"
+    running: bool = False
+    stage: int | None = None
 
 
 def readings_of(
@@ -62,7 +79,26 @@ def readings_of(
         except InputError:
             with in_file(place):
                 raise
-    return one_for_each_article(readings, notes)
+    assemblies = study.assemblies if study else {}
+    return one_for_each_article(_without_unsettled(readings, assemblies, notes), notes)
+
+
+def _without_unsettled(
+    readings: list[Reading], assemblies: Container[str], notes: Notes
+) -> list[Reading]:
+    """A life test tells something as it runs. A demand or a trial tells nothing until it ends."""
+    kept: list[Reading] = []
+    unsettled: list[Reading] = []
+    for each in readings:
+        passes_or_fails = each.hours is None or each.component in assemblies
+        (unsettled if each.running and passes_or_fails else kept).append(each)
+    ended = {article_of(each) for each in kept if each.serial} if unsettled else set()
+    if left := [each for each in unsettled if not each.serial or article_of(each) not in ended]:
+        notes.caution(
+            f"Left out {counted(sum(each.count for each in left), 'pass/fail test')} marked as "
+            f"running ({left[0].place}). Mark each as passed or failed when it is over"
+        )
+    return kept
 
 
 def source_of(results: Results) -> str:
@@ -154,19 +190,25 @@ def _read(cells: Mapping[str, Any], name: str, hours: float | None, place: str) 
             raise InputError(f"{failures:,} failures are more than the {total:,} {of}")
         alike = count if of == "demands" else 1
         outcomes = {False: alike * (total - failures), True: alike * failures}
-    elif str(failed := cells.get("failed")) in ("True", "False", "1", "0", "1.0", "0.0"):
-        outcomes = {str(failed) in ("True", "1", "1.0"): count}
     else:
-        raise InputError(f"failed must be true or false, not {checks.shown(failed)}")
-    # pandas turns a column of whole serials into floats as soon as one is missing.
-    serial = str(cells.get("serial", "")).strip().removesuffix(".0") or None
+        outcomes = {_truth("failed", cells.get("failed")): count}
+    # Demands that are counted have been made, though more may follow.
+    running = "running" in cells and _truth("running", cells["running"]) and "demands" not in cells
+    stage = checks.whole("stage", cells["stage"]) if "stage" in cells else None
+    serial = serial_in(cells["serial"]) if "serial" in cells else None
     if serial and count > 1:
         raise InputError(
             f"a serial is one article, but the count is {count:,}: give each article its own row, "
             "or leave the serial empty"
         )
     return [
-        Reading(name, hours, outcome, articles, serial, place)
+        Reading(name, hours, outcome, articles, serial, place, running and not outcome, stage)
         for outcome, articles in outcomes.items()
         if articles
     ]
+
+
+def _truth(key: str, value: object) -> bool:
+    if (text := str(value)) not in ("True", "False", "1", "0", "1.0", "0.0"):
+        raise InputError(f"{key} must be true or false, not {checks.shown(value)}")
+    return text in ("True", "1", "1.0")

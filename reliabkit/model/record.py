@@ -4,7 +4,6 @@ A record is a tuple of readings, one for each article or for each group of artic
 `place` of each names the sheet that brought it.
 """
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import count
@@ -81,7 +80,7 @@ def _tell(held: int, followed: int, disputed: list[str], notes: Notes, *, any_ne
 
 def _grouped(readings: Iterable[Reading], place: str) -> list[Reading]:
     counts: dict[tuple[str, float | None, bool, str | None], int] = {}
-    for name, hours, failed, number, serial, _ in readings:
+    for name, hours, failed, number, serial, *_ in readings:
         alike = (name, hours, failed, serial)
         counts[alike] = counts.get(alike, 0) + number
     return [
@@ -99,10 +98,10 @@ def tally_of(readings: Iterable[Reading]) -> Tally:
 
 def _check_repeats(record: Record, fresh: list[Reading], notes: Notes) -> None:
     """Without serials on both sides, only a likeness can show that results came before."""
-    unnamed = any(not each.serial for each in fresh)
+    unnamed = {each.component for each in fresh if not each.serial}
     sheets: dict[str, list[Reading]] = {}
     for each in record:
-        if unnamed or not each.serial:
+        if each.component in unnamed or not each.serial:
             sheets.setdefault(each.place, []).append(each)
     if not sheets or not fresh:
         return
@@ -114,29 +113,42 @@ def _check_repeats(record: Record, fresh: list[Reading], notes: Notes) -> None:
         likeness = "some of these results, or earlier readings of the same articles,"
         alike = [place for place, old in olds.items() if _goes_on(old, new)]
     if alike:
+        timed = all(hours is not None for _, hours, _ in new)
+        remedy = "give each article a serial" if timed else "give only the new results"
         notes.caution(
             f"The study holds {likeness} already, from {listed(alike)}. With no serials to tell, "
             "they were counted again, as new articles. If they are the same, the verdict is "
-            "wrong: apply the latest sheet to the first study, or give each article a serial"
+            f"wrong: apply the latest sheet to the first study, or {remedy}"
         )
 
 
 def _goes_on(old: Tally, new: Tally) -> bool:
-    """Whether `new` looks like a later state of the cumulative sheet `old`."""
-    if old <= new or any(hours and failed for _, hours, failed in old & new):
+    """Whether `new` looks like a later state of the cumulative sheet `old`, for any component."""
+    if any(hours and failed for _, hours, failed in old & new):
         return True
+    before, after = _by_component(old), _by_component(new)
+    shared = before.keys() & after.keys()
     # A failure at a given time would have come again as it was.
-    if old.total() < _FEWEST_FOLLOWED or any(hours is None or failed for _, hours, failed in old):
+    if any(hours and failed and name in shared for name, hours, failed in old):
         return False
-    (before, shortest), (after, later) = _extent(old), _extent(new)
-    return all(after[name] == before[name] and later[name] >= shortest[name] for name in before)
+    if any(before[name] <= after[name] for name in shared):
+        return True
+    timed = [name for name in shared if all(hours is not None for _, hours, _ in before[name])]
+    read_later = [
+        name
+        for name in timed
+        if after[name].total() == before[name].total()
+        and _shortest(after[name]) >= _shortest(before[name])
+    ]
+    return sum(before[name].total() for name in read_later) >= _FEWEST_FOLLOWED
 
 
-def _extent(tally: Tally) -> tuple[Counter[str], dict[str, float]]:
-    """Each component's number of articles, and their shortest time."""
-    articles: Counter[str] = Counter()
-    shortest: dict[str, float] = {}
-    for (name, hours, _), number in tally.items():
-        articles[name] += number
-        shortest[name] = min(shortest.get(name, math.inf), hours or 0)
-    return articles, shortest
+def _by_component(tally: Tally) -> dict[str, Tally]:
+    own: dict[str, Tally] = {}
+    for key, number in tally.items():
+        own.setdefault(key[0], Counter())[key] = number
+    return own
+
+
+def _shortest(tally: Tally) -> float:
+    return min(hours or 0 for _, hours, _ in tally)

@@ -16,6 +16,18 @@ if TYPE_CHECKING:
 
 Article = tuple[str, tuple[str, ...]]
 _RUN = re.compile(r"\d+|[^\W\d_]+")
+_PLACEHOLDER = re.compile(
+    r"\W*(n\W?[ad]|none|nil|null|nan|tb[acd]|unknown|missing|illegible|blank|empty|xx+|"
+    r"(no|without|sans) (serial|s\W?n|number|label|num[eé]ro)\b.*|not \w+|inconnu|aucun|néant)?\W*",
+    re.IGNORECASE,
+)
+
+
+def serial_in(cell: object) -> str | None:
+    """None for a placeholder such as "-" or "n/a", which would make many articles one."""
+    # pandas turns a column of whole serials into floats as soon as one is missing.
+    text = str(cell).strip().removesuffix(".0")
+    return None if _PLACEHOLDER.fullmatch(text) else text
 
 
 def article_of(reading: Reading) -> Article:
@@ -53,7 +65,9 @@ def _time(reading: Reading) -> float:
 
 def _counted(log: list[Reading]) -> Reading:
     failures = [reading for reading in log if reading.failed]
-    return min(failures, key=_time) if failures else max(log, key=_time)
+    if failures:
+        return min(failures, key=_time)
+    return max(log, key=lambda reading: (_time(reading), not reading.running))
 
 
 def _check_order(logs: list[list[Reading]], notes: Notes) -> None:
@@ -73,7 +87,7 @@ def _check_order(logs: list[list[Reading]], notes: Notes) -> None:
 
 
 def _check_failures(logs: list[list[Reading]], notes: Notes) -> None:
-    outlived, between = [], []
+    outlived, between, again_on_demand = [], [], []
     for log in logs:
         first = _counted(log)
         if not first.failed:
@@ -86,6 +100,8 @@ def _check_failures(logs: list[list[Reading]], notes: Notes) -> None:
                         f"{label(again)} fails at {format_number(_time(first))}, works, and fails "
                         "again. Give a repaired article a new serial, and its time since the repair"
                     )
+        if first.hours is None and sum(each.failed for each in log) > 1:
+            again_on_demand.append(label(first))
         if later:
             outlived.append(label(first))
         if any(_time(each) < _time(first) for each in log):
@@ -94,6 +110,12 @@ def _check_failures(logs: list[list[Reading]], notes: Notes) -> None:
         notes.caution(
             f"Readings after the first failure of {listed(outlived)} were left out. If an article "
             "was repaired or replaced, give it a new serial, and its time since then"
+        )
+    if again_on_demand:
+        notes.caution(
+            f"{listed(again_on_demand)} failed in several rows, which were counted as one failure "
+            "in one demand. If they are separate demands, give the article one row, with its "
+            "demands and failures"
         )
     if between:
         notes.add(

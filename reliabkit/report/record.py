@@ -56,11 +56,21 @@ def _totals(readings: Sequence[Reading], unit: str) -> Html:
     return table(Table(("test of", "articles", "failed", "time on the bench, in all"), rows))
 
 
+def _outcome(reading: Reading) -> str:
+    if reading.running:
+        return "running"
+    return "failed" if reading.failed else "passed" if reading.hours is None else "survived"
+
+
+def _result(reading: Reading) -> tuple[str, float | None, str]:
+    return reading.component, reading.hours, _outcome(reading)
+
+
 def _log(readings: Sequence[Reading], unit: str) -> Html:
     # Neighbours with the same result share a line.
     lines: list[tuple[Reading, list[Reading]]] = []
     for reading in readings:
-        if not lines or lines[-1][0][:3] != reading[:3]:
+        if not lines or _result(lines[-1][0]) != _result(reading):
             lines.append((reading, []))
         lines[-1][1].append(reading)
     serials = any(reading.serial for reading in readings)
@@ -70,7 +80,7 @@ def _log(readings: Sequence[Reading], unit: str) -> Html:
             *[", ".join(each.serial for each in alike if each.serial)] * serials,
             f"{sum(each.count for each in alike):,}",
             "–" if first.hours is None else format_time(first.hours, unit),
-            "failed" if first.failed else "passed" if first.hours is None else "survived",
+            _outcome(first),
         )
         for first, alike in lines[:MOST_LINES]
     ]

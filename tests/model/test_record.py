@@ -98,3 +98,53 @@ def test_a_damaged_record_is_refused(tmp_path):
     path.write_text(path.read_text().replace("failed = false", "failed = 'no'"))
     with pytest.raises(rk.InputError, match="record: results: failed must be true or false"):
         rk.load(path)
+
+
+MIXED = rk.Study(
+    rk.series("fan", "latch"),
+    {"fan": {"mtbf": 1e5, "alpha": 2}, "latch": {"probability": 0.02, "alpha": 1}},
+    rk.Requirement(0.96, 1000),
+    assemblies={"system": {}},
+)
+
+
+def demands(count):
+    return {"component": "latch", "demands": count, "failures": 0}
+
+
+@pytest.mark.parametrize("serial", ["F1", None])
+def test_a_running_total_of_demands_is_doubted_beside_life_tests_too(serial):
+    first = MIXED.updated([row(serial, 168, component="fan"), demands(20)])
+    with pytest.warns(UserWarning, match="counted again.* give only the new results"):
+        first.updated([row(serial, 336, component="fan"), demands(30)])
+
+
+def test_a_sheet_that_lacks_an_earlier_failure_is_not_taken_for_a_running_total():
+    first = MIXED.updated([("fan", 100, True), demands(20)])
+    assert first.updated([("fan", 250, True), demands(20)]).components["latch"].demands == 40
+
+
+@pytest.mark.parametrize("blank", ["-", "–", "?", "n/a", "N.A.", "none", "TBD", "no serial", "xxx"])
+def test_a_placeholder_is_no_serial(blank):
+    latch = MIXED.updated([row(blank, None, True, "latch")] * 4).components["latch"]
+    assert (latch.demands, latch.failures) == (4, 4)
+
+
+def test_several_failures_of_one_serial_on_demand_are_not_merged_in_silence():
+    with pytest.warns(UserWarning, match="latch 'L9' failed in several rows"):
+        MIXED.updated([row("L9", None, failed, "latch") for failed in (False, True, True)])
+
+
+@pytest.mark.parametrize(("name", "hours"), [("latch", None), ("system", None), ("system", 200)])
+def test_a_demand_or_a_trial_that_is_running_has_not_passed(name, hours):
+    running, fan = row("X1", hours, component=name) | {"running": True}, ("fan", 100, False)
+    with pytest.warns(UserWarning, match="Left out 1 pass/fail test marked as running"):
+        assert MIXED.updated([running, fan]).record == MIXED.updated([fan]).record
+    ended = row("X1", None, True, name)
+    assert MIXED.updated([running, ended]).record == MIXED.updated([ended]).record
+
+
+def test_trials_keep_their_length_when_the_required_time_changes():
+    tried = MIXED.updated([("system", 1000, False)] * 200)
+    longer = rk.assess(tried.changed({"time": 10_000}))
+    assert longer.lower == pytest.approx(rk.assess(tried, time=10_000).lower)

@@ -70,6 +70,7 @@ _COLUMNS = {
         Kind.COUNT,
         combined(_NUMBER_OF, "failures,failed") + ",fails,failure count,défaillances,pannes,échecs",
     ),
+    "stage": Column(Kind.COUNT, "stage number,stage no,campaign stage,étape"),
     "successes": Column(Kind.COUNT, combined(_NUMBER_OF, "successes,passed") + ",passes,survivors"),
 }
 

@@ -15,11 +15,12 @@ _FAILED = (
     "defective,faulty,fractured,reject,rejected,not passed,defaillant,defaillante,defaillance,"
     "panne,en panne,hs,echec,rupture,casse,non conforme"
 )
+_RUNNING = ("running", "still running", "ongoing", "in progress", "on test", "in test", "en cours")
 _SURVIVED = (
     "survived,survivor,surviving,s,censored,right censored,suspended,suspension,susp,passed,pass,p,"
-    "ok,okay,go,good,success,successful,working,functional,intact,alive,running,still running,"
-    "ongoing,in progress,on test,in test,run out,runout,no failure,no fail,not failed,unfailed,"
-    "failure free,nf,censure,suspendu,survivant,conforme,reussi,succes,en cours,ras"
+    "ok,okay,go,good,success,successful,working,functional,intact,alive,run out,runout,no failure,"
+    "no fail,not failed,unfailed,failure free,nf,censure,suspendu,survivant,conforme,reussi,succes,"
+    f"ras,{','.join(_RUNNING)}"
 )
 _OUTCOMES = dict.fromkeys(_FAILED.split(","), True) | dict.fromkeys(_SURVIVED.split(","), False)
 _ANSWERS = dict.fromkeys(["1", "true", "t", "yes", "y", "vrai", "v", "oui"], True)
@@ -59,6 +60,10 @@ def tells_of_a_failure(remark: str) -> bool:
 
 def is_not_begun(cell: Cell) -> bool:
     return _word(shown_text(cell)) in _NOT_BEGUN
+
+
+def is_running(cell: Cell) -> bool:
+    return _word(shown_text(cell)) in _RUNNING
 
 
 class Doubt(NamedTuple):

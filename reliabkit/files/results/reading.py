@@ -20,7 +20,13 @@ from reliabkit.files.tables.headers import recognised
 from reliabkit.files.tables.layout import HOW_MANY, Context
 from reliabkit.files.tables.reader import Table, read_table
 from reliabkit.files.tables.units import Kind
-from reliabkit.files.tables.values import is_blank, is_number, numbers_the_rows, rough_number
+from reliabkit.files.tables.values import (
+    is_blank,
+    is_number,
+    numbers_the_rows,
+    rough_number,
+    shown_text,
+)
 from reliabkit.files.text import PathLike, checked_encoding
 from reliabkit.model.study import Study
 
@@ -37,7 +43,8 @@ def read_results(
 
     One row an article: its `component`, its `hours` on the bench, and whether it `failed`. There
     is a `serial` or a `count` if the file has one, and pass/fail results have no hours, or have
-    `demands` and `failures`. The index holds the file's row numbers.
+    `demands` and `failures`. A file may also give each row's `stage` in a campaign, or say that a
+    test is still `running`. The index holds the file's row numbers.
 
     Given the `study`, the reader finds its names under any header, and gives times in its unit.
     Without it, times are converted to hours, and cycles or km get a column `unit`. `encoding`
@@ -51,6 +58,7 @@ def read_results(
         _settle_counts(grid)
         _settle_how_many(grid)
         _settle_times(grid)
+        _settle_stages(grid)
         marked = take_survival_marks(grid)
     table = read_table(grid)
     columns = outcomes_of(grid, table, marked)
@@ -149,6 +157,14 @@ def _settle_times(grid: Grid) -> None:
     heading, unit = grid.headings.get("hours"), grid.context.unit or HOURS
     if heading and heading.text == "hours" and ratio(HOURS, unit) not in (None, 1):
         grid.headings["hours"] = heading._replace(implied=HOURS)
+
+
+def _settle_stages(grid: Grid) -> None:
+    """A "Stage" that holds words, such as "prototype", is not a campaign's."""
+    if "stage" in grid.headings:
+        cells = [cell for cell in set(grid.column("stage")) if not is_blank(cell)]
+        if not all(shown_text(cell).isdigit() for cell in cells):
+            del grid.headings["stage"]
 
 
 def _check_counts(grid: Grid, table: Table, columns: dict[str, list[Any]]) -> None:

@@ -6,10 +6,11 @@ from typing import Any
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.units import HOURS
-from reliabkit.files.results.outcomes import Doubt, meanings
+from reliabkit.files.results.outcomes import Doubt, is_running, meanings
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.reader import Table
 from reliabkit.files.tables.sheet import Formatted, cell_name
+from reliabkit.model.serials import serial_in
 
 # What a yes says of failure under each header.
 _YES_MEANS = {"failed": True, "survived": False, "result": None, "status": None}
@@ -69,16 +70,21 @@ def outcomes_of(grid: Grid, table: Table, marked: set[int]) -> dict[str, list[An
                 named = dict(zip(keys, values, strict=True))
                 seen[entry] = reader.row(named, number, marked=entry[0], timed=entry[1])
         rows.append(seen[entry])
-    order = ("component", "hours", "failed", "count", "demands", "failures")
+    order = ("component", "hours", "failed", "count", "demands", "failures", "running", "stage")
     filled = {key for row in seen.values() for key in row} | given.keys() & {"count", "hours"}
-    columns = {
+    columns: dict[str, list[Any]] = {
         key: times if key == "hours" else [row.get(key) for row in rows]
         for key in order
         if key in filled
     }
     if "count" in columns:
         columns["count"] = [1 if count is None else count for count in columns["count"]]
-    return columns | {key: given[key] for key in given.keys() & {"serial"}}
+    if "running" in columns:
+        columns["running"] = [bool(each) for each in columns["running"]]
+    if "serial" in given:
+        serials = {cell: serial_in(cell) and cell for cell in set(given["serial"])}
+        columns["serial"] = [serials[cell] for cell in given["serial"]]
+    return columns
 
 
 def _times(table: Table) -> list[float | None]:
@@ -106,6 +112,10 @@ class _Rows:
         if cells["component"] is None:
             raise InputError("component is empty")
         row = {"component": self.grid.context.name_of(cells["component"]) or cells["component"]}
+        if any(is_running(cells[key] or "") for key in self.said):
+            row["running"] = True
+        if cells.get("stage") is not None:
+            row["stage"] = checks.whole("stage", cells["stage"])
         counts = {
             key: checks.whole(key, cells[key]) for key in _COUNTS if cells.get(key) is not None
         }
