@@ -195,6 +195,8 @@ class Optimal:
         if found.status == "met" and problem.affords(cost):
             return found
         plan, proven = Optimiser(problem).best_within(problem.budget)
+        if problem.standing.simulated:
+            plan, proven = Polisher(problem).best_within(plan, problem.budget), False
         if problem.holds(plan):
             least = min(found.least_cost or 0, bench.cost(plan))
             return Outcome(status="met", allocation=plan, least_cost=least)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import combinations, product
 
 import numpy as np
 
@@ -20,13 +21,15 @@ from reliabkit.common.arrays import Floats
 
 # In nanoseconds, as the two efforts count them.
 _SIMULATING, _RANKING = 3e9, 3e7
-_MOST_TRIES, _FEWEST_TRIES = 150, 12
+_MOST_TRIES, _FEWEST_TRIES = 300, 12
 _MOST_ROWS = 40
-_PROBED_ROWS = 6
+_PROBED_ROWS, _RUNGS = 6, 10
 _MOST_LISTED = 40_000
 _DOUBT = 3.5  # standard deviations
 _GENEROUS = 6
 _OVERTAKEN = 8
+# The quick bound misleads if its error varies by this share of the system's deviation.
+_MISLEADING = 0.02
 # Among plans too many to list, some always hold by the luck of the draws: do not chase those.
 _MOST_NEAR, _LEAST_SAVING = 16, 1e-3
 
@@ -55,6 +58,7 @@ class Polisher:
         self._try(bench.nothing, bench.everything)
         self._try(*self._probes(bench.everything, bench.nothing, _PROBED_ROWS))
         self._try(*self._probes(bench.nothing, bench.everything, _PROBED_ROWS))
+        self._survey(bench.everything, bench.cost(bench.everything))
         while not problem.holds(best := min(self._tried.values(), key=problem.worst)):
             if not self._explored(best, bench.cost(bench.everything)):
                 break
@@ -70,6 +74,7 @@ class Polisher:
         )
         self._try(bench.nothing, plan)
         self._try(*self._probes(plan, Allocation(plan.track, alone.astype(np.int64)), _PROBED_ROWS))
+        self._survey(plan, bench.cost(plan))
         while True:
             plan = min(filter(problem.holds, self._tried.values()), key=bench.cost)
             budget = min(bench.just_under(bench.cost(plan)), (1 - _LEAST_SAVING) * bench.cost(plan))
@@ -81,12 +86,58 @@ class Polisher:
             if not cheaper and (budget < 0 or not self._explored(plan, budget)):
                 return plan
 
+    def best_within(self, plan: Allocation, budget: float) -> Allocation:
+        """The affordable plan with the best bound found, from the best by the quick bound."""
+        bench, problem = self.bench, self.problem
+        if not self.feasible:
+            return plan
+        self._try(plan, bench.nothing, *self._probes(plan, bench.nothing, _PROBED_ROWS))
+        self._survey(plan, budget)
+        while True:
+            plan = min(self._tried.values(), key=problem.worst)
+            if problem.holds(plan) or not self._explored(plan, budget, problem.worst(plan)):
+                return plan
+
     def least_cost(self, plan: Allocation) -> float:
         """An estimate of the bound on cost, taking the components' effects to add up."""
         return self._menu(plan).lower_cost(self.allowed - self.problem.worst(plan))
 
     def _try(self, *plans: Allocation) -> None:
         self._tried |= {plan.key: plan for plan in plans}
+
+    def _survey(self, plan: Allocation, budget: float) -> None:
+        """Where the quick bound misleads, the best plan may be nothing like this one.
+
+        The first test of a skewed prior can help and the second harm. So try 1, 2, 4... tests of
+        each row alone, and of each pair of rows.
+        """
+        problem, bench = self.problem, self.bench
+        gaps = [problem.worst(each) - problem.quick(each) for each in self._tried.values()]
+        if (
+            np.ptp(gaps) < _MISLEADING * self._deviation(bench.nothing)
+            and problem.standing.simulated
+        ):
+            return
+        rows = np.argsort(-self._variance(bench.nothing), kind="stable")[:_PROBED_ROWS].tolist()
+        rungs = {
+            row: np.unique(np.minimum(2 ** np.arange(_RUNGS), bench.cap[row])).tolist()
+            for row in rows
+        }
+        for size in (1, 2):
+            plans = []
+            for chosen in combinations(rows, size):
+                for counts in product(*(rungs[row] for row in chosen)):
+                    tests = np.zeros_like(plan.tests)
+                    tests[list(chosen)] = counts
+                    plans.append(
+                        Allocation(np.where(tests, plan.track, bench.nothing.track), tests)
+                    )
+            affordable = sorted((p for p in plans if bench.cost(p) <= budget), key=bench.cost)
+            for each in affordable[: self._tries // 4]:
+                self._try(each)
+                if problem.holds(each):
+                    budget = bench.cost(each)
+                    break
 
     def _probes(self, plan: Allocation, other: Allocation, count: int) -> Iterator[Allocation]:
         """The plan with one row of the other, for the rows where that changes most."""
@@ -96,8 +147,12 @@ class Polisher:
                 own = np.arange(change.size) == row
                 yield Allocation(*(np.where(own, b, a) for a, b in zip(plan, other, strict=True)))
 
-    def _explored(self, centre: Allocation, budget: float) -> bool:
-        """Try plans within the budget. Say whether one of them was better than `centre`."""
+    def _explored(self, centre: Allocation, budget: float, aim: float | None = None) -> bool:
+        """Try plans within the budget that may reach the `aim`, or else the target.
+
+        Say whether one of them was better than `centre`.
+        """
+        aim = self.allowed if aim is None else aim
         problem, bench = self.problem, self.bench
         plans, most = self._every_plan(budget), self._tries
         # The model can be wrong, so the best few of a short list get more benefit of the doubt.
@@ -108,7 +163,7 @@ class Polisher:
         costs, untried = bench.costs(plans).sum(axis=0), np.ones(quick.size, bool)
         while untried.any() and len(self._tried) < most:
             gap, spread = self._gap(places, centre)
-            hope = np.where(untried, (self.allowed - quick - gap) / spread, -np.inf)
+            hope = np.where(untried, (aim - quick - gap) / spread, -np.inf)
             if hope.max() < -_DOUBT * (_GENEROUS if len(self._tried) < fewest else 1):
                 break
             pick = int(

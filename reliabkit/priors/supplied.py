@@ -100,6 +100,8 @@ def _from_law(key: str, law: Any, most: float) -> Distribution:
         )
     with warnings.catch_warnings(action="ignore"):
         low, high = law.support()
+        if np.ndim(low):
+            raise InputError(f"{key} needs one distribution, but its parameters are arrays")
         _check_range(key, float(low), float(high), most)
         if not np.isfinite(law.stats()).all():
             raise InputError(f"{key} needs a distribution with a finite mean and variance")
@@ -144,11 +146,28 @@ def _from_samples(key: str, given: Any, most: float) -> Distribution:
     found = Distribution(
         scores.tobytes(), logs.tobytes(), f"{samples.size:,} samples", samples.tolist()
     )
-    if not np.ptp(logs):
-        return found
-    # The curve through the knots is not quite the staircase of the samples: give it their mean.
-    logs = np.minimum(logs + np.log(samples.mean() / Supplied(found).mean), np.log(most))
-    return replace(found, log_values=logs.tobytes())
+    return _with_mean(found, float(samples.mean()), most) if np.ptp(logs) else found
+
+
+def _with_mean(curve: Distribution, mean: float, most: float) -> Distribution:
+    """A curve through knots misses the samples' mean, mostly in the gaps between the largest.
+
+    So those move most, and one outlier leaves the other quantiles alone.
+    """
+    from scipy import optimize
+
+    logs = np.frombuffer(curve.log_values)
+
+    def stretched(by: float) -> Distribution:
+        moved = np.minimum(logs + by * np.exp(logs - logs.max()), np.log(most))
+        return replace(curve, log_values=moved.tobytes())
+
+    def miss(by: float) -> float:
+        return Supplied(stretched(by)).mean / mean - 1
+
+    if miss(-1) * miss(1) > 0:
+        return stretched(min(-1, 1, key=lambda by: abs(miss(by))))
+    return stretched(optimize.brentq(miss, -1, 1, xtol=1e-12))
 
 
 def _check_range(key: str, low: float, high: float, most: float) -> None:

@@ -71,6 +71,35 @@ def test_a_plan_that_the_quick_bound_overlooks():
     assert rk.plan(rk.load(CASES / "cheaper.toml")).tests == {"a": 11, "b": 0, "c": 0}
 
 
+def three_parts(target, a, b, c):
+    need = rk.Requirement(target, 1000, confidence=0.8)
+    return rk.Study(rk.series("a", rk.parallel("b", "c")), {"a": a, "b": b, "c": c}, need)
+
+
+def test_one_test_of_a_skewed_prior_is_found_among_thousands_of_dearer_plans():
+    study = three_parts(
+        0.9442,
+        {"rate": 1.1e-5, "alpha": 0.3, "test_cost": 2, "max_tests": 10},
+        {"probability": 0.22, "alpha": 0.7, "test_cost": 5, "max_tests": 60},
+        {"probability": 0.14, "alpha": 0.3, "max_tests": 60},
+    )
+    assert rk.assess(study.changed({"a.alpha": 1.3})).met
+    for budget in (None, 10):
+        plan = rk.plan(study, budget=budget)
+        assert (plan.status, plan.tests) == ("met", {"a": 1, "b": 0, "c": 0})
+
+
+def test_too_small_a_budget_buys_no_tests_that_lower_the_bound():
+    study = three_parts(
+        0.9442,
+        {"rate": 2.3e-5, "error_factor": 20, "max_tests": 10},
+        {"probability": 0.21, "error_factor": 10, "test_cost": 2, "max_tests": 60},
+        {"rate": 1.8e-4, "error_factor": 4, "max_tests": 10},
+    )
+    assert rk.plan(study).cost == rk.plan(study.changed({"b.max_tests": 0})).cost
+    assert rk.plan(study, budget=4).lower >= rk.assess(study).lower
+
+
 def test_a_plan_that_a_lab_could_not_run_says_so_first(thesis):
     summary = rk.plan(thesis).summary
     assert "coin toss" in summary and "about 23 years" in summary and "campaign" in summary

@@ -70,6 +70,19 @@ def test_samples_are_weighed_by_the_results(size):
     assert rk.assess(single(samples).updated(ROWS)).mean == pytest.approx(expected, abs=2e-3)
 
 
+@pytest.mark.parametrize("outlier", [1e-2, 1])
+def test_one_outlier_leaves_the_other_quantiles_alone(outlier):
+    samples = np.append(1e-5 * np.random.default_rng(0).lognormal(0, 0.3, 1999), outlier)
+    found = rk.assess(single(samples), time=1000)
+    assert found.lower == pytest.approx(np.quantile(np.exp(-1000 * samples), 0.1), abs=1e-4)
+    assert found.nominal == pytest.approx(np.exp(-1000 * samples.mean()))
+
+
+def test_a_distribution_with_arrays_of_parameters_is_refused():
+    with pytest.raises(rk.InputError, match=r"components\.a.*one distribution"):
+        single(stats.gamma([1, 2], scale=1e-5))
+
+
 def test_results_beyond_the_samples_get_a_warning():
     study = single(np.linspace(1e-6, 2e-6, 200)).updated([("a", 1e3, True)] * 500)
     with pytest.warns(rk.ApproximationWarning, match="a cannot be trusted.*edge of its samples"):
