@@ -204,13 +204,19 @@ class Optimal:
         return replace(found, status="over-budget", allocation=plan, proven=proven, needed=needed)
 
 
-def _least_cost(problem: Problem, most: Allocation) -> Outcome:
+def _least_cost(problem: Problem, most: Allocation, *, narrowing: bool = True) -> Outcome:
     """`most` holds, and is everything unless some tests would lower the bound."""
     optimiser, bench = Optimiser(problem.up_to(most)), problem.bench
     plan, proven = optimiser.confirmed()
     polisher = None if optimiser.separable else Polisher(problem)
     if polisher and polisher.feasible:
         plan = polisher.cheapest(plan)
+        # A plan that leaves a component alone can lie too far off for the search to come upon it.
+        for allowed in polisher.narrower(plan) if narrowing else ():
+            narrow = problem.up_to(allowed)
+            if narrow.plainly_holds(start := Polisher(narrow).furthest()):
+                rival = _least_cost(narrow, start, narrowing=False).allocation
+                plan = min(plan, rival, key=bench.cost)
     if optimiser.simulates_freely:
         # Of the plans at that cost, take the one with most to spare.
         spare = optimiser.best_within(bench.cost(plan), plan).allocation

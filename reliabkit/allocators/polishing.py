@@ -23,13 +23,12 @@ from reliabkit.common.arrays import Floats
 _SIMULATING, _RANKING = 3e9, 3e7
 _MOST_TRIES, _FEWEST_TRIES = 300, 12
 _MOST_ROWS = 40
-_PROBED_ROWS, _RUNGS = 6, 10
+_PROBED_ROWS, _NARROWED_ROWS, _RUNGS = 6, 3, 10
 _MOST_LISTED = 40_000
 _DOUBT = 3.5  # standard deviations
 _GENEROUS = 6
 _OVERTAKEN = 8
-# The quick bound misleads if its error varies by this share of the system's deviation.
-_MISLEADING = 0.02
+_MISLEADING, _BADLY_MISLEADING = 0.02, 0.04
 # Among plans too many to list, some always hold by the luck of the draws: do not chase those.
 _MOST_NEAR, _LEAST_SAVING = 16, 1e-3
 
@@ -105,6 +104,21 @@ class Polisher:
     def _try(self, *plans: Allocation) -> None:
         self._tried |= {plan.key: plan for plan in plans}
 
+    def narrower(self, plan: Allocation) -> list[Allocation]:
+        """Everything but one of the plan's main rows, if the quick bound has misled badly."""
+        if not self.feasible or self._misled() < _BADLY_MISLEADING:
+            return []
+        bench = self.bench
+        left_out = self._probes(bench.everything, bench.nothing, _NARROWED_ROWS)
+        return [each for each in left_out if (each.tests < plan.tests).any()]
+
+    def _misled(self) -> float:
+        """How far the quick bound's error has varied, as a share of the system's deviation."""
+        gaps = [
+            self.problem.worst(plan) - self.problem.quick(plan) for plan in self._tried.values()
+        ]
+        return float(np.ptp(gaps)) / (self._deviation(self.bench.nothing) + 1e-300)
+
     def _survey(self, plan: Allocation, budget: float) -> None:
         """Where the quick bound misleads, the best plan may be nothing like this one.
 
@@ -112,11 +126,7 @@ class Polisher:
         each row alone, and of each pair of rows.
         """
         problem, bench = self.problem, self.bench
-        gaps = [problem.worst(each) - problem.quick(each) for each in self._tried.values()]
-        if (
-            np.ptp(gaps) < _MISLEADING * self._deviation(bench.nothing)
-            and problem.standing.simulated
-        ):
+        if problem.standing.simulated and self._misled() < _MISLEADING:
             return
         rows = np.argsort(-self._variance(bench.nothing), kind="stable")[:_PROBED_ROWS].tolist()
         rungs = {

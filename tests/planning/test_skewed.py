@@ -89,6 +89,11 @@ def test_one_test_of_a_skewed_prior_is_found_among_thousands_of_dearer_plans():
         assert (plan.status, plan.tests) == ("met", {"a": 1, "b": 0, "c": 0})
 
 
+def test_a_plan_that_leaves_the_main_component_alone_is_found():
+    study = rk.load(CASES / "two-ways.toml")
+    assert rk.plan(study).cost <= rk.plan(study.changed({"a.max_tests": 0})).cost < 150
+
+
 def test_too_small_a_budget_buys_no_tests_that_lower_the_bound():
     study = three_parts(
         0.9442,
