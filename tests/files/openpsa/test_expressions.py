@@ -54,6 +54,53 @@ def test_a_model_that_converts_by_itself_is_not_converted_twice(tmp_path, rate, 
     assert unreliability(study) == approx(-math.expm1(-0.1))
 
 
+ONE_YEAR = parameter("t", 1, "years")
+FIT = parameter("f", 100, "fit")
+
+
+@pytest.mark.filterwarnings("ignore:.*convert")
+@pytest.mark.parametrize(
+    ("rate", "time", "hazard"),
+    [
+        (call("mul", use("f"), 1e-9), TIME, 8.76e-4),
+        (call("div", use("p"), 8760), TIME, 0.1),
+        (use("p"), call("div", TIME, 8760), 0.1),
+        (call("mul", use("f"), 1e-9), use("t"), 8.76e-4),
+        (call("div", call("div", 1, use("life")), 8760), TIME, 0.25),
+        (use("yearly"), TIME, 8.76e-4),
+        (call("div", use("alias"), 8760), TIME, 0.1),
+        (call("mul", 1e-5, use("t")), 1, 0.0876),
+    ],
+)
+def test_a_conversion_by_hand_leaves_the_other_units_in_force(tmp_path, rate, time, hazard):
+    data = PER_YEAR + ONE_YEAR + FIT + parameter("life", 4, "years")
+    data += parameter("yearly", call("mul", use("f"), 1e-9, 8760), "years-1")
+    data += parameter("alias", use("p"), "years-1")
+    data += event("a", call("exponential", rate, time))
+    data += event("b", call("periodic-test", 1e-5, use("t"), use("t"), TIME))
+    study = rk.load(tree(tmp_path, "or", data, "ab"))
+    assert unreliability(study) == approx(-math.expm1(-hazard - 0.0876))
+
+
+@pytest.mark.filterwarnings("ignore:.*converted to hours")
+@pytest.mark.parametrize(
+    ("by_hand", "by_unit", "time", "message", "hazard"),
+    [
+        (call("div", use("p"), 8760), use("p"), TIME, "'p' by itself here, but not at", 0.1),
+        (call("mul", use("f"), 1e-9, 8760), use("f"), use("t"), "unclear whether t", 8.76e-4),
+    ],
+)
+def test_a_conversion_in_doubt_is_refused(tmp_path, by_hand, by_unit, time, message, hazard):
+    def load(rate):
+        data = event("a", call("exponential", rate, time)) + PER_YEAR + ONE_YEAR + FIT
+        data += event("b", call("exponential", use("p"), TIME))
+        return rk.load(tree(tmp_path, "or", data, "ab"))
+
+    with pytest.raises(rk.InputError, match=f"{message}.*Take out that conversion"):
+        load(by_hand)
+    assert unreliability(load(by_unit)) == approx(-math.expm1(-hazard - 0.1))
+
+
 def test_hours_need_no_word(tmp_path):
     data = (
         parameter("p", 1e-5, "hours-1")

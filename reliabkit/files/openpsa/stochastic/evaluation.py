@@ -7,6 +7,7 @@ from reliabkit.common.errors import InputError, located
 from reliabkit.common.units import HOURS
 from reliabkit.files.openpsa.logic.definitions import Model
 from reliabkit.files.openpsa.logic.groups import Groups
+from reliabkit.files.openpsa.stochastic.conversions import Conversions
 from reliabkit.files.openpsa.stochastic.events import Event, events_of, unknown_event
 from reliabkit.files.openpsa.stochastic.expressions import Expressions
 from reliabkit.files.openpsa.stochastic.keys import Keys
@@ -32,25 +33,27 @@ def read_events(
     }
     given: dict[str, Value] = {}
 
-    def evaluated(convert: bool) -> tuple[dict[str, Source], Expressions]:
+    def evaluated(by_hand: Conversions) -> tuple[dict[str, Source], Expressions]:
         symbols = parameters - given.keys()
-        expressions = Expressions(model.parameters, symbols, given, convert=convert)
+        expressions = Expressions(model.parameters, symbols, given, by_hand)
         return read_sources(model, groups, used, expressions), expressions
 
-    sources, expressions = evaluated(convert=True)
-    by_hand = _converted_by_hand(expressions)
-    if expressions.not_in_hours and not by_hand and unit != HOURS:
+    sources, expressions = evaluated(Conversions())
+    by_hand = expressions.found
+    by_hand.check()
+    converted = [name for name in expressions.not_in_hours if name not in by_hand.labels]
+    if converted and unit != HOURS:
         raise InputError(
             f"the study is in {unit}, but the fault tree's units convert "
-            f"{listed(list(expressions.not_in_hours))} to hours; give the study in hours"
+            f"{listed(converted)} to hours; give the study in hours"
         )
-    if by_hand:
-        sources, expressions = evaluated(convert=False)
+    if by_hand.labels or by_hand.within:
+        sources, expressions = evaluated(by_hand)
     # A parameter among joint draws is no component, so its new value goes into the expressions.
     while due := _new_values(_drawn_jointly(sources, described, parameters - {*given}), overrides):
         given |= due
-        sources, expressions = evaluated(convert=not by_hand)
-    notes = [*_on_units(expressions, by_hand), *expressions.notes]
+        sources, expressions = evaluated(by_hand)
+    notes = [*_on_units(expressions.not_in_hours, by_hand.labels), *expressions.notes]
     events = events_of(sources, described, notes)
     events |= {name: unknown_event(name, use.place) for name, use in undeclared.items()}
     rest = {name: keys for name, keys in overrides.items() if name not in given}
@@ -81,23 +84,17 @@ def _new_values(deviates: Mapping[str, Deviate], overrides: Mapping[str, Keys]) 
     return {}
 
 
-def _converted_by_hand(expressions: Expressions) -> str | None:
-    """A place where the model converts one of its units by itself."""
-    units = set(expressions.not_in_hours.values())
-    if units & {"years", "years-1"}:
-        units |= {"hours", "hours-1"}
-    return next((place for unit, place in expressions.by_hand.items() if unit in units), None)
-
-
-def _on_units(expressions: Expressions, by_hand: str | None) -> list[Warning]:
-    if not expressions.not_in_hours:
-        return []
-    names = listed([f"{name} ({unit})" for name, unit in expressions.not_in_hours.items()])
-    if by_hand:
-        text = f"{by_hand}: the model converts a unit by itself here, so none is converted: {names}"
-    else:
-        text = (
-            f"These are converted to hours, at 8,760 to the year: {names}. A number with no unit "
-            "is in hours. SCRAM converts nothing; to read as it does, remove the unit attributes"
+def _on_units(units: Mapping[str, str], labels: Mapping[str, str]) -> list[Warning]:
+    texts = []
+    if left := [f"{name} ({units[name]}, at {place})" for name, place in labels.items()]:
+        texts.append(
+            f"The model converts a unit by itself for these, so they are taken as written: "
+            f"{listed(left)}"
         )
-    return [UserWarning(text)]
+    if names := [f"{name} ({unit})" for name, unit in units.items() if name not in labels]:
+        texts.append(
+            f"These are converted to hours, at 8,760 to the year: {listed(names)}. A number with "
+            "no unit is in hours. SCRAM converts nothing; to read as it does, remove the unit "
+            "attributes"
+        )
+    return [UserWarning(text) for text in texts]

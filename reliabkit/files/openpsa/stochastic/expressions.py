@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 from reliabkit.common.errors import located
 from reliabkit.files.openpsa.logic.definitions import Definition, Namespace, cycle
+from reliabkit.files.openpsa.stochastic.conversions import Conversions, Measured, Trace, origin
 from reliabkit.files.openpsa.stochastic.deviates import deviate
 from reliabkit.files.openpsa.stochastic.keys import scaled
 from reliabkit.files.openpsa.stochastic.laws import LAWS
-from reliabkit.files.openpsa.stochastic.units import UNITS, converted_by_hand, rescaled, unit_of
+from reliabkit.files.openpsa.stochastic.units import UNITS, rescaled, unit_of
 from reliabkit.files.openpsa.stochastic.values import (
     MISSION_TIME,
     Deviate,
@@ -34,22 +35,15 @@ class _Context(NamedTuple):
     hours: float = 1.0
 
 
-class _Measured(NamedTuple):
-    """A value, and the units of the times and rates that went into it."""
-
-    value: Value
-    units: frozenset[str] = frozenset()
-
-
 # It yields each evaluation whose result it needs, so that depth costs no stack.
-_Evaluation = Generator[Any, _Measured, _Measured]
+_Evaluation = Generator[Any, Measured, Measured]
 
 
 class Expressions:
     """Each parameter is evaluated once, so every use of it sees the same deviate.
 
     `symbols` are parameters that stay deviates, so that a new value can reach every use later;
-    those in `given` have their new value now. Without `convert`, units are mere labels.
+    those in `given` have their new value now. What is converted `by_hand` is left alone.
     """
 
     def __init__(
@@ -57,18 +51,17 @@ class Expressions:
         parameters: Namespace,
         symbols: Collection[str],
         given: Mapping[str, Value],
-        *,
-        convert: bool = True,
+        by_hand: Conversions,
     ) -> None:
         self._parameters, self._symbols, self._given = parameters, symbols, given
-        self._convert = convert
-        self._known: dict[str, _Measured] = {}
+        self._by_hand = by_hand
+        self._known: dict[str, Measured] = {}
         self._opened: dict[str, None] = {}
         self._time = Term(Node("time", MISSION_TIME, timed=True))
         self.notes: list[Warning] = []
-        # Each parameter that is not in hours, with its unit; and where the file converts a unit.
+        # Each parameter that is not in hours, with its unit; and what the file converts by itself.
         self.not_in_hours: dict[str, str] = {}
-        self.by_hand: dict[str, str] = {}
+        self.found = Conversions()
 
     def value(self, holder: Element, scope: str) -> Value:
         """Of the one expression inside `holder`."""
@@ -84,42 +77,44 @@ class Expressions:
             except StopIteration as done:
                 stack.pop()
                 result = done.value
-        return _Measured(*result).value
+        value, trace = Measured(*result)
+        self.found.close(trace, holder.place)
+        return value
 
     def _evaluate(self, element: Element, context: _Context) -> _Evaluation:
         tag = element.tag
         if tag in ("float", "int", "bool"):
-            return _Measured(_number(element))
+            return Measured(_number(element))
         if tag in UNKNOWABLE:
             refusal = f"<{tag}> is not supported: the value of {element.name!r} is not in the tree"
-            return _Measured(drawn(Deviate(element.place, refusal=refusal)))
+            return Measured(drawn(Deviate(element.place, refusal=refusal)))
         if tag in TIMES:
             self._note_unit("the mission time", unit_of(element))
-            return _Measured(rescaled(self._time, context.hours, -1), frozenset({"hours"}))
+            return Measured(rescaled(self._time, context.hours, -1), origin("", "hours"))
         if tag == "parameter":
             return (yield from self._reference(element, context))
         if tag in ("ite", "switch"):
             return (yield from self._choice(element, context))
-        values, units = [], frozenset[str]()
+        operands = []
         for argument in _arguments(element):
-            value, own = yield self._evaluate(argument, context)
-            values.append(value)
-            units |= own
-        for unit in converted_by_hand(tag, values, units) if units else ():
-            # A rate times 8,760 is a year's hazard, unless the result is to be in years-1.
-            if unit != "hours-1" or context.hours != 1:
-                self.by_hand.setdefault(unit, element.place)
+            operands.append((yield self._evaluate(argument, context)))
+        values = [each.value for each in operands]
+        units = self.found.through(tag, operands, element.place)
         with located(element.place):
             if tag in DEVIATES:
-                return _Measured(deviate(tag, values, element.place, self.notes), units)
-            return _Measured(operated("GLM" if _is_glm(element) else tag, values), units)
+                return Measured(deviate(tag, values, element.place, self.notes), units)
+            return Measured(operated("GLM" if _is_glm(element) else tag, values), units)
 
     def _choice(self, element: Element, context: _Context) -> _Evaluation:
         """A branch that a fixed condition rules out is never evaluated."""
         cases, last = _cases(element)
-        undecided, units = [], frozenset[str]()
+        undecided = []
+        units: Trace = frozenset()
         for condition, branch in cases:
-            truth = settled((yield self._evaluate(condition, context)).value)
+            truth, own = yield self._evaluate(condition, context)
+            if context.hours == 1:
+                self.found.close(own, condition.place)
+            truth = settled(truth)
             if isinstance(truth, Term):
                 value, own = yield self._evaluate(branch, context)
                 undecided.append((truth, value))
@@ -130,7 +125,7 @@ class Expressions:
         result, own = yield self._evaluate(last, context)
         for truth, value in reversed(undecided):
             result = operated("ite", [truth, value, result])
-        return _Measured(result, units | own)
+        return Measured(result, units | own)
 
     def _reference(self, reference: Element, context: _Context) -> _Evaluation:
         found = self._parameters.find(reference.name, context.scope)
@@ -146,37 +141,40 @@ class Expressions:
         if unit and stated and UNITS[unit].power != UNITS[stated].power:
             raise reference.error(f"{found.name!r} is defined in {unit}, not in {stated}")
         if stated and not unit and not units:
-            unit, units = stated, frozenset({stated})
+            unit, units = stated, origin(found.name, stated)
             value = rescaled(value, self._note_unit(found.name, unit), UNITS[unit].power)
         if unit := unit or stated:
-            return _Measured(rescaled(value, context.hours, -UNITS[unit].power), units)
+            hours = 1.0 if found.name in self._by_hand.labels else context.hours
+            return Measured(rescaled(value, hours, -UNITS[unit].power), units)
         if units and context.hours != 1:
             raise reference.error(
                 f"{found.name!r} is computed from a time or a rate and has no unit, so it cannot "
                 "be converted for use here; give it a unit"
             )
-        return _Measured(value, units)
+        return Measured(value, units)
 
     def _parameter(self, parameter: Definition) -> _Evaluation:
-        """In hours."""
+        """In hours, unless the model converts it by itself."""
         element, name = self._parameters.checked(parameter), parameter.true_name
         unit = unit_of(element)
         hours = self._note_unit(parameter.name, unit)
+        span = UNITS[unit].hours if unit and parameter.name not in self._by_hand.within else 1.0
         self._opened[parameter.name] = None
         inside = element.only_child("expression")
-        value, units = yield self._evaluate(inside, _Context(parameter.scope, hours))
+        value, units = yield self._evaluate(inside, _Context(parameter.scope, span))
         self._opened.popitem()
         if unit:
-            value, units = rescaled(value, hours, UNITS[unit].power), frozenset({unit})
+            self.found.close(units, element.place, span, parameter.name)
+            value, units = rescaled(value, hours, UNITS[unit].power), origin(parameter.name, unit)
         value = _named(self._given.get(name, value), name)
-        return _Measured(_symbol(value, parameter) if name in self._symbols else value, units)
+        return Measured(_symbol(value, parameter) if name in self._symbols else value, units)
 
     def _note_unit(self, name: str, unit: str | None) -> float:
         """The hours in the unit's span of time."""
         if unit is None or UNITS[unit].hours == 1:
             return 1.0
         self.not_in_hours[name] = unit
-        return UNITS[unit].hours if self._convert else 1.0
+        return 1.0 if name in self._by_hand.labels else UNITS[unit].hours
 
 
 def _number(element: Element) -> float:
