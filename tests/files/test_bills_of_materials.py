@@ -10,6 +10,7 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore:(?!.*would change).*ignored the column"),
     pytest.mark.filterwarnings("error:.*would change the answer"),
 ]
+B10_OF_ONE = {"weibull_shape": 1, "scale": -1 / math.log(0.9)}
 
 
 @pytest.fixture
@@ -92,7 +93,16 @@ def test_a_total_with_no_label_is_known_by_its_sum(load):
         ("name,rate\na,1\nRates per million km\n", "series(a)", "row 3 says 'per million km'"),
         ("name,rate\na,1*\n* rate in FIT\n", "series(a)", "row 3 mentions the unit 'FIT'"),
         ("Lead time in weeks\nname,mtbf\na,1\n", "series(a)", "row 1 mentions the unit 'weeks'"),
-        ("name,MTBF,Weibull beta\na,1,2\n", "series(a)", "contradict"),
+        ("name,MTBF,weibull_shape\na,1,2\n", "series(a)", "contradict"),
+        ("name,rate,probability\na,1,0.1\n", "series(a)", "contradict"),
+        ("name,B10 (1)\na,1\n(1) cycles\n", "a", "row 3 says 'cycles'"),
+        ("name,B10*\na,1\n* operations\n", "a", "row 3 says 'operations'"),
+        ("name,b10 cycles\na,1\n", "a", "'cycles' cannot be converted"),
+        ("name,B10\na,1\nB10 = number of switching operations\n", "a", "unit 'operations'"),
+        ("name,MTBF\na,1*\n* years\n", "a", "row 3 mentions the unit 'years'"),
+        ("name,qty,FIT\na,1,5\nTotal flow meter,1,9\nTotal,2,14\n", "a", "never uses 'Total f"),
+        ("name,qty,FIT\na,2,5\nSum amplifier,1,9\n", "a", "never uses 'Sum amplifier'"),
+        ("name,FIT\na,5\nTotal pressure sensor,9\nb,1\n", "series(a, b)", "never uses 'Total"),
         ("name,Reliability\na,0.9\n", "series(a)", "needs the time"),
         ("name,R(100 h)\na,99\n", "series(a)", "for 99%, write 0.99"),
     ],
@@ -163,6 +173,13 @@ def test_columns_says_where_a_key_is(load):
         ("Prediction (FPMH)\nname,rate\na,50\n", "", {"rate": 5e-5}),
         ("name,Qty/system,FIT\na (1),1,50 (2)\nMTBF (h),,2e7\n", "", {"rate": 5e-8}),
         ("N,name,Base failure rate\n1,a¹,5 × 10⁻⁶\n", "", {"rate": 5e-6}),
+        ("name,MTBF*\na,2\n* years\n", "", {"mtbf": 17_520}),
+        ("name,MTBF¹\na,120\n¹ in minutes\n", "", {"mtbf": 2}),
+        ("name,MTBF (2)\na,2\n(1) at 40 C (2) thousands of hours\n", "", {"mtbf": 2000}),
+        ("name,MTBF*\na,2\n* at 40 C and 24 hours a day\n", "", {"mtbf": 2}),
+        ("name,rate†\na,50\n† FIT\n", "", {"rate": 5e-8}),
+        ("name,MTBF,Test time*\na,9,2\n* weeks\n", "", {"mtbf": 9, "test_hours": 336}),
+        ("name,L10h,Weibull slope\na,24,1\n", 'unit = "days"', B10_OF_ONE),
         ("Mission of 10 years\nname,mtbf\na,2\n", "", {"mtbf": 2}),
         ("name,Failure rate (each),Failure rate (total)\na,2,4\n", "", {"rate": 2}),
         ("name,rate (per million km)\na,2\n", 'unit = "km"', {"rate": 2e-6}),
@@ -200,7 +217,7 @@ def test_usual_headings_and_units(load, text, top, right):
     assert keys(load(text, top=top)) == pytest.approx(right)
 
 
-@pytest.mark.parametrize("header", ["FIT", "MTBF (h)", "rate,Test hours"])
+@pytest.mark.parametrize("header", ["FIT", "MTBF (h)", "L10h", "rate,Test hours"])
 def test_hours_are_refused_in_a_study_in_km(load, header):
     with pytest.raises(rk.InputError, match="the study is in km"):
         load(f"name,{header}\na{',1' * (1 + header.count(','))}\n", top='unit = "km"')
@@ -237,6 +254,10 @@ def test_an_mttf_with_a_weibull_shape_is_the_mean_life(load):
         ("name,MTTF,shape,B10\na,5000,2.5,\nb,,2,70\n", "'shape' for 'a', where it would change"),
         ("name,MTTF,B10\na,5000,70\n", "'B10', which would change"),
         ("name,MTTF,Number\na,5000,4\n", "'Number', which would change"),
+        ("name,MTBF,Weibull beta\na,5000,2\n", "'Weibull beta' for 'a', where it would change"),
+        ("name,MTBF,Comment\na,5000,cycles (Festo)\n", "but 'MTBF' was read in hours"),
+        ("name,MTBF*\na,5000\n* from our data of recent years\n", "was read in hours"),
+        ("name,MTBF\na,5000\nTotal skid,70\n", "took 'Total skid' in row 3 for a total"),
         ("name,Qty,MTTF\nskid,2,\na,1,5000\n", "were not multiplied"),
         ("name,MTTF,Duty cycle\na,5000,0.5\n", "'Duty cycle', which would change"),
     ],
@@ -247,6 +268,54 @@ def test_an_ignored_column_that_matters_is_named_as_such(load, text, named):
     assert keys(study) == {"mtbf": 5000}
     assert any(named in str(each.message) for each in caught)
     assert any(named in note for note in study.notes)
+
+
+@pytest.mark.parametrize(
+    "header", ["PFD", "CCF", "trials", "demands", "Mean life", "Field hours", "Field failures"]
+)
+def test_a_header_that_was_once_ignored_gives_way_to_its_row(load, header):
+    with pytest.warns(UserWarning, match=f"ignored the column '{header}'"):
+        study = load(f"name,rate,alpha,{header}\na,1e-5,2,0.1\n")
+    assert keys(study) == {"rate": 1e-5, "alpha": 2}
+    assert header in study.notes[0]
+
+
+def test_such_a_header_is_read_in_the_rows_that_it_fits(load):
+    text = "name,qty,rate,PFD,CCF,failures,trials\na,1,1e-5,0.2,0.1,,\nb,2,,0.3,0.1,,\nc,,,,,1,9\n"
+    with pytest.warns(UserWarning, match="ignored the column '(PFD|CCF)' for 'a', where"):
+        study = load(text, "series(a, b, c)")
+    assert keys(study) == {"rate": 1e-5}
+    assert (keys(study, "b")["probability"], keys(study, "b")["common_cause"]) == (0.3, 0.1)
+    assert keys(study, "c") == {"failures": 1, "demands": 9}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,qty,FIT\na,2,10\nb,1,5\nTotal skid,3,25\n",
+        "name,qty,FIT\na,2,10\nTotal left,2,20\nb,1,5\nTotal right,1,5\nTotal skid,3,25\n",
+        "name,MTBF\na,300\nb,600\nTotal skid,200\n",
+        "name,qty,FIT\nSkid,,\na,2,10\nb,1,5\nTotal skid,1,7\n",
+        "name,qty,FIT\na,2,10\nb,1,5\nTotal system failure rate (FIT),1,7\n",
+    ],
+)
+def test_a_total_is_known_by_its_words_or_its_sums(load, text):
+    assert list(load(text, "series(a, b)").components) == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "named"),
+    [
+        ("Population,FIT", "4,5", True),
+        ("Кол-во,FIT", "4,5", True),
+        ("Mass,FIT", "4.5,5", False),
+        ("Page,Qty,FIT", "4,1,5", False),
+    ],
+)
+def test_small_whole_numbers_may_be_a_quantity(load, header, cells, named):
+    notes = rk.assess(load(f"name,{header}\na,{cells}\n"), time=1).to_dict()["notes"]
+    assert any("may be a quantity" in note for note in notes) == named
 
 
 def test_numbers_in_quotes_and_durations_in_a_study(write):

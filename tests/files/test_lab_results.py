@@ -1,4 +1,5 @@
 import datetime
+import warnings
 
 import openpyxl
 import pytest
@@ -280,3 +281,27 @@ def test_a_sheet_applied_twice_is_not_passed_in_silence(lab, tmp_path):
     assert (first.verdict, round(first.assessment.lower, 4)) == ("not-met", 0.9468)
     with pytest.warns(UserWarning, match="holds these results already, from first-half.csv"):
         rk.load(rk.save(first.study, tmp_path / "a.toml")).updated(results)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "second"),
+    [("trials", "123", "no"), ("unit", "112", "no"), ("Sample", "112", "yes")],
+)
+def test_a_column_that_cannot_go_with_the_rows_gives_way(read, header, cells, second):
+    text = "component,hours,failed,{}\na,100,yes,{}\na,200,{second},{}\na,300,no,{}\n"
+    with pytest.warns(UserWarning, match=f"ignored the column '{header}'"):
+        found = read(text.format(header, *cells, second=second))
+    assert found == [("a", 100, True), ("a", 200, second == "yes"), ("a", 300, False)]
+
+
+def test_a_log_that_goes_on_listing_a_failed_unit_keeps_its_serials(read):
+    rows = "a,1,100,no\na,2,100,no\na,1,200,yes\na,2,200,no\na,1,300,yes\na,2,300,no\n"
+    with warnings.catch_warnings(action="ignore"):
+        found = read(f"component,unit,hours,failed\n{rows}")
+    assert found == [("a", 200, True), ("a", 300, False)]
+
+
+def test_a_header_s_footnote_gives_the_unit_of_the_times(read):
+    assert read("component,Time*,failed\na,120,no\n* minutes\n") == [("a", 2, False)]
+    with pytest.raises(rk.InputError, match="operations"):
+        read("component,Time (1),failed\na,120,no\n(1) operations\n")

@@ -53,7 +53,7 @@ _COLUMNS = {
         "η,eta,weibull scale,weibull eta,weibull η,characteristic life,scale parameter,"
         "paramètre d'échelle,échelle",
     ),
-    "b10": Column(Kind.TIME, combined("B10,L10", ",life,UNIT") + ",L10h,durée de vie B10"),
+    "b10": Column(Kind.TIME, combined("B10,L10", ",life,UNIT") + ",durée de vie B10"),
     **{key: Column(Kind.TIME) for key in B_LIVES},
     "reliability": Column(Kind.PROBABILITY, weak="fiabilité,R(t),R"),
     "time": Column(Kind.TIME, weak="at time,at,at UNIT,reliability time,mission time,mission"),

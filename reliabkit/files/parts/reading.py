@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from itertools import compress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,17 +11,22 @@ from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.units import HOURS, folded
 from reliabkit.files.document import parse_document
+from reliabkit.files.parts.clashes import YIELDING, clashes, is_mean_life, yields
 from reliabkit.files.parts.columns import B_LIVES, PARTS, USING_A_SHAPE
 from reliabkit.files.quoted import number_in
 from reliabkit.files.tables.asides import skip_asides
 from reliabkit.files.tables.grid import Grid
-from reliabkit.files.tables.layout import Context, squeezed
+from reliabkit.files.tables.layout import Context
 from reliabkit.files.tables.reader import read_table
 from reliabkit.files.tables.units import PIECES, Kind, life_in
 from reliabkit.files.tables.values import is_blank, is_number, rough_number, shown_text
 from reliabkit.model.datasheet import LEVEL_KEYS, scale_for_mean
 
 _LIVES = ("b10", *B_LIVES, "reliability")
+_REMEDIES = {
+    "weibull_shape": "a shape goes with an MTTF, a B10 life or a scale, not a rate or an MTBF",
+    "common_cause": "a common cause needs two or more units, or a quantity",
+}
 # "10⁶" is a number, and "Pump¹" has a footnote.
 _FOOTNOTED = re.compile(r"(.{1,200}?) ?(?:[*†‡]+|[(\[]\d[)\]]|(?<=[^\W\d])[¹²³⁴-⁹])")
 
@@ -40,6 +46,7 @@ def read_parts(path: Path, context: Context | None = None) -> dict[str, Entry]:
         skip_asides(grid)
         _skip_unused(grid)
         _settle_shape(grid)
+        _settle_clashes(grid)
         _settle_lives(grid)
     table = read_table(grid)
     columns = dict(table.columns)
@@ -130,6 +137,22 @@ def _settle_shape(grid: Grid) -> None:
         _ignore(grid, "weibull_shape", idle, USING_A_SHAPE)
 
 
+def _settle_clashes(grid: Grid) -> None:
+    """A "PFD" beside a rate, or a "CCF" for a single unit, is left out with a warning."""
+    weak = {key for key, each in grid.headings.items() if yields(each)} - {*grid.context.columns}
+    firm = grid.headings.keys() - weak
+    for key in (key for key in YIELDING if key in weak):
+        filled = {each: _filled(grid, each) for each in grid.headings}
+        if key == "common_cause" and "quantity" in filled:
+            filled["quantity"] = [rough_number(c) not in (None, 1) for c in grid.column("quantity")]
+        if key == "weibull_shape" and is_mean_life(grid.headings.get("mtbf")):
+            del filled["mtbf"]
+        rows = list(zip(*filled.values(), strict=True))
+        idle = {row: clashes(key, set(compress(filled, row)), firm) for row in set(rows)}
+        remedy = _REMEDIES.get(key, "it cannot go with the rest of the row; empty one or the other")
+        _ignore(grid, key, [idle[row] for row in rows], remedy, loudly=True)
+
+
 def _settle_lives(grid: Grid) -> None:
     """A prediction sheet computes lives and reliabilities from its rates: the rates are read."""
     for count, key in enumerate(_LIVES):
@@ -143,15 +166,21 @@ def _settle_lives(grid: Grid) -> None:
         del grid.headings["hours"]
 
 
-def _ignore(grid: Grid, key: str, idle: list[bool], remedy: str) -> None:
-    """Leave a column out of these rows, or out of the table if no other row fills it."""
+def _ignore(grid: Grid, key: str, idle: list[bool], remedy: str, *, loudly: bool = False) -> None:
+    """Leave a column out of these rows, or out of the table if no other row fills it.
+
+    It is then reported like any column that is not read, unless `loudly` asks for the remedy.
+    """
     heading, filled = grid.headings[key], _filled(grid, key)
     rows = [at for at, has in enumerate(filled) if has and idle[at]]
     if len(rows) == sum(filled):
         del grid.headings[key]
-        return
+        if not loudly:
+            return
+        grid.spent.add(heading.position)
     # A shape of 1 only repeats that the rate is constant.
-    lost = [at for at in rows if grid.cells[at][heading.position] not in ("1", "1.0", 1.0)]
+    idle_values = ("1", "1.0", 1.0) if key == "weibull_shape" else ()
+    lost = [at for at in rows if grid.cells[at][heading.position] not in idle_values]
     for at in rows:
         grid.cells[at][heading.position] = ""
     if lost and remedy:
@@ -175,13 +204,12 @@ def _drop_footnote_marks(grid: Grid) -> None:
 
 def _as_study_keys(grid: Grid, entries: dict[str, Entry]) -> None:
     """Turn what only a table can say into the keys of a study file."""
-    at, mean = grid.headings.get("reliability"), grid.headings.get("mtbf")
+    at = grid.headings.get("reliability")
     time = None
     if at and at.at:
         place = f"{grid.source}: {grid.place(at.position)}"
         time = number_in(place, at.at, Kind.TIME, grid.context.unit or HOURS)
-    # A datasheet's MTBF is one over the rate in useful life, and may far exceed the mean life.
-    is_mean_life = mean and squeezed(mean.text).startswith(("mttf", "meanlife", "meantimeto"))
+    of_a_mean = is_mean_life(grid.headings.get("mtbf"))
     special = {"units", "sources", "weibull_shape", *_LIVES}.intersection(grid.headings)
     for place, keys in entries.values() if special else ():
         with located(place):
@@ -195,7 +223,7 @@ def _as_study_keys(grid: Grid, entries: dict[str, Entry]) -> None:
                 keys["time"] = time
             for key in B_LIVES.keys() & keys.keys():
                 keys |= {"reliability": 1 - B_LIVES[key], "time": keys.pop(key)}
-            if is_mean_life and {"mtbf", "weibull_shape"} <= keys.keys() and "scale" not in keys:
+            if of_a_mean and {"mtbf", "weibull_shape"} <= keys.keys() and "scale" not in keys:
                 keys["scale"] = scale_for_mean(keys.pop("mtbf"), keys["weibull_shape"])
 
 

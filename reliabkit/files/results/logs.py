@@ -38,18 +38,52 @@ def settle_serials(grid: Grid) -> None:
     counter = folded(heading.text) == "id" and texts == [str(n + 1) for n in range(len(texts))]
     if units or words or counter:
         del grid.headings["serial"]
-    else:
+
+
+def confirm_serials(grid: Grid, columns: Columns) -> None:
+    """A "Unit" that is on test again after its failure is a rig or a model, and no article."""
+    heading = grid.headings.get("serial")
+    if not heading or not heading.weak:
+        return
+    if (outliving := _outliving(columns, _failed(grid, columns))) is None:
         grid.note(f"the column {heading.text!r} was read as serial numbers, one for each article")
+        return
+    del grid.headings["serial"], columns["serial"]
+    grid.spent.add(heading.position)
+    grid.caution(
+        f"ignored the column {heading.text!r}, and took each row for another article, since "
+        f"{outliving!r} has a result after its failure. If it holds serials, name it 'serial'"
+    )
+
+
+def _outliving(columns: Columns, failed: list[bool]) -> str | None:
+    """A serial with a row at or after its failure, unless the table is an inspection log."""
+    if "hours" not in columns or not any(failed):
+        return None
+    articles = defaultdict(list)
+    for name, serial, hours, ended in zip(
+        columns["component"], columns["serial"], columns["hours"], failed, strict=True
+    ):
+        if serial and hours is not None:
+            articles[name, serial].append((hours, not ended))
+    several = {article: sorted(rows) for article, rows in articles.items() if len(rows) > 1}
+    # A log reads its articles at the same times, and may go on listing one that has failed.
+    schedules = Counter((a[0], b[0]) for a, b, *_ in several.values() if a[0] < b[0] and a[1])
+    if max(schedules.values(), default=0) > 1:
+        return None
+    outliving = (
+        serial for (_, serial), rows in several.items() if not all(ok for _, ok in rows[:-1])
+    )
+    return next(outliving, None)
+
+
+def _failed(grid: Grid, columns: Columns) -> list[bool]:
+    flags, counts = (columns.get(key, [None] * len(grid.rows)) for key in ("failed", "failures"))
+    return [bool(flag or count) for flag, count in zip(flags, counts, strict=True)]
 
 
 def check_readings(grid: Grid, columns: Columns) -> None:
-    failed = [
-        bool(flag or count)
-        for flag, count in zip(
-            *(columns.get(key, [None] * len(grid.rows)) for key in ("failed", "failures")),
-            strict=True,
-        )
-    ]
+    failed = _failed(grid, columns)
     others = grid.others()
     _check_remarks(grid, list(others), failed)
     _check_footnotes(grid)

@@ -55,6 +55,7 @@ def read_results(
         logs.settle_serials(grid)
         skip_asides(grid, is_outcome)
         _skip_unbegun(grid)
+        _settle_demands(grid)
         _settle_counts(grid)
         _settle_how_many(grid)
         _settle_times(grid)
@@ -64,6 +65,7 @@ def read_results(
     columns = outcomes_of(grid, table, marked)
     _check_counts(grid, table, columns)
     with located(grid.source):
+        logs.confirm_serials(grid, columns)
         logs.check_readings(grid, columns)
     if study is None and table.unit not in (None, HOURS):
         columns["unit"] = [table.unit] * len(table.rows)
@@ -92,6 +94,18 @@ def _unit_told(grid: Grid, table: Table) -> dict[str, Any]:
         return {"unit": table.unit}
     rivals = recognised(grid.header, RESULTS, grid.context.unit)
     return {"unit": HOURS, "unit_in_doubt": not any(each.implied for each in rivals)}
+
+
+def _settle_demands(grid: Grid) -> None:
+    """Where every row has a time and says whether it failed, "Trials" are no pass/fail tests."""
+    keys = grid.headings.keys()
+    if {"demands", "hours", "failed"} <= keys and not any(map(is_blank, grid.column("hours"))):
+        heading = grid.headings.pop("demands")
+        grid.spent.add(heading.position)
+        grid.caution(
+            f"ignored the column {heading.text!r}, since every row has a time. For pass/fail "
+            "tests, leave the time empty"
+        )
 
 
 def _settle_counts(grid: Grid) -> None:

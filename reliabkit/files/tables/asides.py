@@ -2,30 +2,38 @@
 
 import re
 from collections.abc import Callable
-from math import isclose
 
 from reliabkit.common import checks
 from reliabkit.common.display import listed
 from reliabkit.common.units import folded
 from reliabkit.files.tables.grid import Grid
+from reliabkit.files.tables.layout import WORD
 from reliabkit.files.tables.sheet import Cell, Unusable
+from reliabkit.files.tables.sums import Sums
 from reliabkit.files.tables.units import WORDS, Kind
-from reliabkit.files.tables.values import is_blank, is_number, rough_number, shown_text
+from reliabkit.files.tables.values import is_blank, is_number, shown_text
 
 _SUM = r"(?:(?:grand|sub|sous|overall)[- ]?)?(?:totals?|totaux|sum|somme|σ|∑|average|moyenne)"
 # Nothing but a total is called "Total", while "Total pressure probe" may be a part.
 _SURELY_A_TOTAL = re.compile(rf"\W*{_SUM}( general)?\W*|\W*(sub|sous)[- ]?total\b.*")
 _MAYBE_A_TOTAL = re.compile(rf"\W*{_SUM}\b.*|.*\b{_SUM}\W*")
 _REMARK = re.compile(r"[*†‡#]|\(\w\)|(notes?|nb|remarks?|sources?)\b|.*:$|\S+( \S+){2}")
-# Each is checked against the whole table.
-_MOST_UNLABELLED_TOTALS = 30
-_TEXT, _TOTAL = "text", "a total"
+# Words that leave a total a total, as in "Total system failure rate (FIT)".
+_OF_A_TOTAL = re.compile(
+    rf"{_SUM}|grand|overall|general|of|for|the|all|per|d[eu]s?|systeme?|assembly|board|product|"
+    r"predicted|failures?|failed|rates?|λ|lambda|taux|fits?|fpmh|mtbf|mttf|reliability|qty|"
+    r"quantity|count|number|parts|components|items|units|articles|samples|tested|cost|test|time|"
+    r"h|hours|heures|cycles|km|million|\d+"
+)
+_LIKE_A_PART = re.compile(rf"{_SUM}[ -](?!(of|for|d[eu]s?) )\w.*")
+_TEXT, _TOTAL, _PERHAPS = "text", "a total", "perhaps a total"
 
 
 def skip_asides(grid: Grid, is_outcome: Callable[[Cell], bool] = lambda cell: False) -> None:
     """Drop such rows, and say so. Any row in doubt stays, to be read or refused."""
     sorter = _Sorter(grid, is_outcome)
     skipped: dict[int, str] = {}
+    doubtful = []
     for at, name in enumerate(sorter.names):
         if name in sorter.plain and not sorter.labelled_total(at):
             continue
@@ -36,9 +44,23 @@ def skip_asides(grid: Grid, is_outcome: Callable[[Cell], bool] = lambda cell: Fa
             sorter.skipped.add(at)
             if what == _TEXT:
                 grid.asides.append((grid.rows[at], grid.cells[at]))
+                sorter.groups.add(_subject(label))
+            elif what == _PERHAPS:
+                doubtful.append(f"{checks.shown(label[:40])} in row {grid.rows[at]}")
     if skipped:
         grid.drop(skipped)
         grid.note(f"skipped {listed(list(skipped.values()), 12)}")
+    if doubtful:
+        grid.caution(
+            f"took {listed(doubtful)} for a total, though the rows above do not add up to it. If "
+            "it is a part, the structure must use it"
+        )
+
+
+def _subject(label: str) -> frozenset[str]:
+    """What a label is the total, or the heading, of."""
+    words = WORD.findall(folded(label[:200]))
+    return frozenset(word for word in words if not _OF_A_TOTAL.fullmatch(word))
 
 
 class _Sorter:
@@ -51,7 +73,9 @@ class _Sorter:
         self.first_value = min([*self.numeric, *self.outcomes], default=0)
         self.name_position = grid.headings[grid.layout.name_key].position
         self.skipped: set[int] = set()
-        self.sums_tried = 0
+        self.sums = Sums(grid, self.skipped)
+        # What the titles and the headings so far have named.
+        self.groups = {_subject(shown_text(cell)) for _, cells in grid.asides for cell in cells}
         # Names that are surely those of data.
         self.plain = {name for name in set(self.names) if grid.context.name_of(name)}
         if not grid.context.names:
@@ -101,9 +125,22 @@ class _Sorter:
             and re.fullmatch(self.grid.layout.summaries, folded(name))
         ):
             return _TOTAL
-        if label and (not name or (label == name and self.grid.context.names)):
+        if label and not name:
             return _TOTAL
-        return _TOTAL if (label == name or not name) and self._adds_up(at) else None
+        if label == name != "" and self.grid.context.names:
+            return self._total_or_part(at)
+        return _TOTAL if label == name and self.sums.share(at) else None
+
+    def _total_or_part(self, at: int) -> str | None:
+        """A "Total hydraulics" is skipped, and a "Total pressure probe" is a forgotten part."""
+        subject = _subject(self.names[at])
+        if not subject or subject in self.groups or (share := self.sums.share(at)) == 1:
+            return _TOTAL
+        if share or not _LIKE_A_PART.fullmatch(folded(self.names[at])):
+            return _PERHAPS
+        if self.sums.quantity >= 0:
+            return None if self.sums.quantity in self.sums.numbers(at) else _PERHAPS
+        return None if self.plain.intersection(self.names[at + 1 : at + 2]) else _PERHAPS
 
     def _is_remark(self, at: int) -> bool:
         """Whether words that stand under values are prose, and not a result or a slip."""
@@ -111,20 +148,3 @@ class _Sorter:
             return True
         first = next(filter(None, map(shown_text, self.grid.cells[at])), "")
         return bool(_REMARK.match(folded(first)))
-
-    def _adds_up(self, at: int) -> bool:
-        """Whether a number of this row is the sum of its section, or of the whole table."""
-        self.sums_tried += 1
-        if self.sums_tried > _MOST_UNLABELLED_TOTALS:
-            return False
-        above = [each for each in range(at) if each not in self.skipped]
-        last_break = max(self.skipped, default=-1)
-        for rows in ([each for each in above if each > last_break], above):
-            for position in self.numeric if len(rows) > 1 else ():
-                total, *terms = (
-                    rough_number((self._cells(each, [position]) or [""])[0]) for each in (at, *rows)
-                )
-                numbers = list(filter(None, terms))
-                if total and len(numbers) > 1 and isclose(total, sum(numbers), rel_tol=1e-3):
-                    return True
-        return False

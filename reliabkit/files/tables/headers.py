@@ -21,6 +21,7 @@ _OF_ONE = re.compile(r"[,(\[ ]*\b(each|per (unit|piece|part|item|sample|article)
 _ON_THE_BENCH = re.compile(r"\((cumulative|cumul|total|actual|elapsed|bench|on test|each)\)")
 _OF_A_LINE = re.compile(r"\b(total|totale|qty)\b")
 _AT_A_TIME = re.compile(r"(?:r|reliability|fiabilite) ?(?:\(%\) ?)?(?:\(|@|at |over |a )\W*(\d.*)")
+_FOOTNOTE_MARK = re.compile(r"(?:^\^\d|(?<!\d)[(\[]\d[)\]]|[†‡]+)$")
 _DISTANCES = ("distance", "mileage", "odometer", "kilometrage")
 # A lone "Week" or "Cycle" numbers the rows, where "Weeks" or "Cycles" measures them.
 _SHORT_UNITS = ("h", "hr", "hrs", "km", "kh")
@@ -60,8 +61,13 @@ def recognised(cells: Sequence[Cell], layout: Layout, unit: str | None = HOURS) 
     return [heading for heading in found if heading]
 
 
+def _spaced(text: str) -> str:
+    """A header in single words: a bearing's "L10h" is its L10 in hours."""
+    return re.sub(r"\b([bl]10)h\b", r"\1 h", " ".join(folded(text).split()))
+
+
 def _heading(position: int, text: str, layout: Layout, base: str) -> Heading | None:
-    plain = " ".join(folded(text).split())
+    plain = _spaced(text)
     if key := layout.bare_units.get(plain):
         return Heading(position, text, key, plain)
     if "reliability" in layout.columns and (timed := _AT_A_TIME.fullmatch(plain)):
@@ -78,7 +84,8 @@ def _heading(position: int, text: str, layout: Layout, base: str) -> Heading | N
         if not (key := layout.spellings.get(spelling)):
             continue
         kind, rest = layout.columns[key].kind, plain[words[count - 1].end() :]
-        rest = _without_synonym(rest.lstrip(".)]").strip(" *:#"), key, layout)
+        rest = _FOOTNOTE_MARK.sub("", rest.lstrip(".)]")).strip(" *:#")
+        rest = _without_synonym(rest, key, layout)
         if kind is Kind.RATE and _OF_A_LINE.search(rest):
             return None
         if kind is not Kind.TEXT:
@@ -86,7 +93,7 @@ def _heading(position: int, text: str, layout: Layout, base: str) -> Heading | N
         if _fits(rest, kind, base):
             exact, weak = spelling == squeezed(key), layout.weakness.get(spelling, 0)
             # The keys keep their names, "hours" included, whatever the study's unit.
-            is_key = (plain if "_" in key else text).startswith(key)
+            is_key = implied in key and (plain if "_" in key else text).startswith(key)
             implied = "" if is_key or kind not in (*LIVES, Kind.HOURLY_COST) else implied
             unit, implied = _units(rest, implied, kind, base)
             return Heading(position, text, key, unit, exact, implied, weak=weak)
@@ -155,7 +162,7 @@ def declared(cells: Sequence[Cell], layout: Layout, context: Context) -> list[He
 
 def _unit_within(name: str, key: str, layout: Layout) -> str:
     """The unit with which a header of the user's own ends, as in "Predicted FIT"."""
-    kind, words = layout.columns[key].kind, folded(name).split()
+    kind, words = layout.columns[key].kind, _spaced(name).split()
     endings = (" ".join(words[start:]) for start in range(len(words)))
     unit = next((each for each in endings if life_in(each, kind)), "")
     if unit or kind is not Kind.TIME:

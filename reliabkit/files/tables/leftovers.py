@@ -10,9 +10,17 @@ from reliabkit.common.units import folded
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.headers import resembled
 from reliabkit.files.tables.layout import HOW_MANY, squeezed
-from reliabkit.files.tables.sheet import column_name
+from reliabkit.files.tables.sheet import Cell, column_name
 from reliabkit.files.tables.units import Kind
-from reliabkit.files.tables.values import is_number, numbers_the_rows, rough_number, shown_text
+from reliabkit.files.tables.values import (
+    is_blank,
+    is_number,
+    numbers_the_rows,
+    rough_number,
+    shown_text,
+)
+
+_LARGEST_QUANTITY = 200
 
 
 def report_leftovers(grid: Grid) -> None:
@@ -30,11 +38,25 @@ def report_leftovers(grid: Grid) -> None:
             grid.caution(f"ignored the column {title!r}, which would change the answer: {remedy}")
         else:
             ignored.append(checks.shown(title) if title else f"{column_name(position)} (no header)")
+            if _may_be_a_quantity(grid, list(column.values())):
+                grid.note(
+                    f"ignored the column {ignored[-1]}, which may be a quantity, so each row "
+                    "counts once. If it is one, name it 'quantity', or say so under [columns]"
+                )
     if ignored:
         warnings.warn(
             f"{grid.source}: ignored the column{'s' * (len(ignored) > 1)} {listed(ignored, 20)}",
             stacklevel=4,
         )
+
+
+def _may_be_a_quantity(grid: Grid, cells: list[Cell]) -> bool:
+    """Whether these are small whole numbers, in a table that could have a quantity and has none."""
+    if "quantity" not in grid.layout.columns.keys() - {*grid.headings, *grid.context.columns}:
+        return False
+    numbers = {rough_number(cell) for cell in cells if not is_blank(cell)}
+    whole = all(number in range(_LARGEST_QUANTITY + 1) for number in numbers)
+    return whole and bool(numbers - {0, 1}) and not (len(cells) > 2 and numbers_the_rows(cells))
 
 
 def _check_spelling(grid: Grid, position: int, *, numeric: bool) -> None:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
-from reliabkit.common.units import HOURS, folded, ratio
+from reliabkit.common.units import HOURS, folded, in_words, ratio
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.headers import Heading
-from reliabkit.files.tables.mentions import Strength, mentions
-from reliabkit.files.tables.sheet import cell_name
+from reliabkit.files.tables.mentions import Strength, in_remark, mentions
+from reliabkit.files.tables.sheet import Cell, cell_name
 from reliabkit.files.tables.units import (
     LIVES,
     Kind,
@@ -40,7 +40,8 @@ def stated_units(grid: Grid) -> dict[str, Stated]:
         for key, heading in grid.headings.items()
         if grid.kind(key) in LIVES and not all(map(is_blank, grid.column(key)))
     ]
-    stated |= _from_columns(grid, lives, base)
+    others = grid.others()
+    stated |= _from_columns(grid, others, lives, base)
     for heading in lives:
         if not stated[heading.key].place:
             stated[heading.key] = _from_asides(grid, heading, base) or stated[heading.key]
@@ -49,7 +50,32 @@ def stated_units(grid: Grid) -> dict[str, Stated]:
     for scaled in (each for each in rates if factor_of(each.unit, Kind.RATE, base) != 1):
         for plain in (each for each in rates if not stated[each.key].unit):
             raise _unsure(grid, plain, grid.place(scaled.position), bare(scaled.unit))
+    for kind in LIVES:
+        units = {h: stated[h.key].unit for h in lives if grid.kind(h.key) is kind}
+        _check_remarks(grid, others, {h: u for h, u in units.items() if isinstance(u, str)}, kind)
     return stated
+
+
+def _check_remarks(
+    grid: Grid, others: dict[int, dict[int, Cell]], units: dict[Heading, str], kind: Kind
+) -> None:
+    """Warn of a remark that gives a unit in which no column of its kind was read."""
+    base = grid.context.unit or HOURS
+    usual = [unit or (base if kind is Kind.TIME else f"1/{base}") for unit in units.values()]
+    for position, column in others.items() if units else ():
+        for number, cell in column.items() if position not in grid.spent else ():
+            unit = in_remark(cell, kind, base) if isinstance(cell, str) else None
+            if unit and not any(_same(unit, each, kind, base) for each in usual):
+                place = f"cell {cell_name(number, position)}"
+                _caution(grid, next(iter(units)), f"{place} says {checks.shown(cell)}", usual[0])
+                break
+
+
+def _caution(grid: Grid, heading: Heading, mention: str, unit: str) -> None:
+    grid.caution(
+        f"{mention}, but {heading.text!r} was read in {in_words(bare(unit))}. If a value there is "
+        "in another unit, convert it"
+    )
 
 
 def _unsure(grid: Grid, heading: Heading, place: str, unit: str) -> InputError:
@@ -67,9 +93,11 @@ def _unsure(grid: Grid, heading: Heading, place: str, unit: str) -> InputError:
     )
 
 
-def _from_columns(grid: Grid, lives: list[Heading], base: str) -> dict[str, Stated]:
+def _from_columns(
+    grid: Grid, others: dict[int, dict[int, Cell]], lives: list[Heading], base: str
+) -> dict[str, Stated]:
     stated: dict[str, Stated] = {}
-    for position, column in grid.others().items():
+    for position, column in others.items():
         headed = bool(_UNIT_HEADER.fullmatch(folded(grid.title(position))))
         for kind in LIVES:
             units = {
@@ -137,7 +165,10 @@ def _from_asides(grid: Grid, heading: Heading, base: str) -> Stated | None:
             grid.caution(
                 f"{place} says {other!r}, but {heading.text!r} was read as its header says"
             )
+        if strength is Strength.PROSE and not named:
+            _caution(grid, heading, f"{place} mentions {other!r}", usual)
         unheeded = {
+            Strength.PROSE: False,
             Strength.DECLARED: not heading.unit,
             Strength.PARTLY: True,
             Strength.HINTED: not (heading.unit or declared),
