@@ -79,8 +79,8 @@ def test_the_format_1_table_keys_and_record_keep_their_meaning(format_1):
     study = rk.load(format_1 / "added_table_keys.toml")
     assert rk.assess(study, time=1000).mean == pytest.approx(0.99)
     assert study.record == (
-        ("Насос", 168, True, 1, "007", "week 1.csv"),
-        ("Насос", 336, False, 2, None, "week 1.csv"),
+        ("Насос", 168, True, 1, "007", "week 1.csv", False, None),
+        ("Насос", 336, False, 2, None, "week 1.csv", False, None),
     )
 
 
