@@ -78,6 +78,8 @@ def read_parts(path: Path, context: Context | None = None) -> dict[str, Entry]:
 def _filled(grid: Grid, *keys: str) -> list[bool]:
     """For each row, whether it gives any of these keys."""
     columns = [grid.column(key) for key in keys if key in grid.headings] or [grid.column("")]
+    if len(columns) == 1:
+        return [not is_blank(cell) for cell in columns[0]]
     return [not all(map(is_blank, cells)) for cells in zip(*columns, strict=True)]
 
 
@@ -142,15 +144,18 @@ def _settle_clashes(grid: Grid) -> None:
     weak = {key for key, each in grid.headings.items() if yields(each)} - {*grid.context.columns}
     firm = grid.headings.keys() - weak
     for key in (key for key in YIELDING if key in weak):
-        filled = {each: _filled(grid, each) for each in grid.headings}
-        if key == "common_cause" and "quantity" in filled:
-            filled["quantity"] = [rough_number(c) not in (None, 1) for c in grid.column("quantity")]
+        others = grid.headings.keys() - {"name", key}
         if key == "weibull_shape" and is_mean_life(grid.headings.get("mtbf")):
-            del filled["mtbf"]
+            others.remove("mtbf")
+        filled = {each: _filled(grid, each) for each in others - {"quantity"}}
+        quantities = grid.column("quantity")
+        several = {cell for cell in set(quantities) if rough_number(cell) not in (None, 1)}
+        filled["quantity"] = [cell in several for cell in quantities]
         rows = list(zip(*filled.values(), strict=True))
-        idle = {row: clashes(key, set(compress(filled, row)), firm) for row in set(rows)}
-        remedy = _REMEDIES.get(key, "it cannot go with the rest of the row; empty one or the other")
-        _ignore(grid, key, [idle[row] for row in rows], remedy, loudly=True)
+        idle = {row for row in set(rows) if clashes(key, {key, *compress(filled, row)}, firm)}
+        if idle:
+            remedy = _REMEDIES.get(key, "it cannot go with the rest of the row; empty one of them")
+            _ignore(grid, key, [row in idle for row in rows], remedy, loudly=True)
 
 
 def _settle_lives(grid: Grid) -> None:
