@@ -28,7 +28,8 @@ _MOST_LISTED = 40_000
 _DOUBT = 3.5  # standard deviations
 _GENEROUS = 6
 _OVERTAKEN = 8
-_MISLEADING, _BADLY_MISLEADING = 0.02, 0.04
+_MISLEADING = 0.04
+_WORTH_BLAS = 4e6
 # Among plans too many to list, some always hold by the luck of the draws: do not chase those.
 _MOST_NEAR, _LEAST_SAVING = 16, 1e-3
 
@@ -91,9 +92,11 @@ class Polisher:
         if not self.feasible:
             return plan
         self._try(plan, bench.nothing, *self._probes(plan, bench.nothing, _PROBED_ROWS))
+        self._try(*self._probes(bench.nothing, bench.everything, _NARROWED_ROWS))
         self._survey(plan, budget)
         while True:
-            plan = min(self._tried.values(), key=problem.worst)
+            affordable = (each for each in self._tried.values() if bench.cost(each) <= budget)
+            plan = min([plan, *affordable], key=problem.worst)
             if problem.holds(plan) or not self._explored(plan, budget, problem.worst(plan)):
                 return plan
 
@@ -105,8 +108,8 @@ class Polisher:
         self._tried |= {plan.key: plan for plan in plans}
 
     def narrower(self, plan: Allocation) -> list[Allocation]:
-        """Everything but one of the plan's main rows, if the quick bound has misled badly."""
-        if not self.feasible or self._misled() < _BADLY_MISLEADING:
+        """Everything but one of the plan's main rows, if the quick bound has misled."""
+        if not self.feasible or self._misled() < _MISLEADING:
             return []
         bench = self.bench
         left_out = self._probes(bench.everything, bench.nothing, _NARROWED_ROWS)
@@ -264,12 +267,18 @@ class Polisher:
         noise = ((roughness / scale) ** 2 + 1e-9) * np.eye(gaps.size)
         inverse = np.linalg.inv(_alike(known, known) + noise)
         weights, near = inverse @ (gaps - offset), _alike(known, places)
-        left = np.maximum(1 - np.einsum("ij,ij->j", near, inverse @ near), 0)
-        return offset + weights @ near, np.sqrt(scale**2 * left + roughness**2)
+        left = np.maximum(1 - np.einsum("ij,ij->j", near, _product(inverse, near)), 0)
+        return offset + np.einsum("i,ij->j", weights, near), np.sqrt(scale**2 * left + roughness**2)
+
+
+def _product(left: Floats, right: Floats) -> Floats:
+    """For a small product, BLAS's threads would only spin, and slow a sweep's other processes."""
+    small = left.size * right.shape[1] < _WORTH_BLAS
+    return np.asarray(np.einsum("ij,jk->ik", left, right) if small else left @ right)
 
 
 def _alike(one: Floats, other: Floats) -> Floats:
     """Matérn's 5/2 correlation between columns."""
-    squares = (one**2).sum(axis=0)[:, None] + (other**2).sum(axis=0) - 2 * one.T @ other
+    squares = (one**2).sum(axis=0)[:, None] + (other**2).sum(axis=0) - 2 * _product(one.T, other)
     distance = np.sqrt(np.maximum(squares, 0))
     return np.asarray((1 + distance + distance**2 / 3) * np.exp(-distance))

@@ -26,7 +26,7 @@ from reliabkit.priors.interpolation import quantile_tables, quantiles
 
 MOST_DRAWS = 2**22
 _KEPT_POINTS = 2**26
-_KEPT_CHANCES = 2**21
+_KEPT_CHANCES, _REDRAWN_AT_ONCE = 2**21, 2**14
 _WORTH_THREADS = 2**22
 
 Points = NDArray[np.unsignedinteger[Any]]
@@ -154,7 +154,9 @@ class Sampler:
         """Each batch's scores, and the units' chances there before any further test."""
         parts, strata = self.system.parts, _stratum_scores(self._strata)
         tables = quantile_tables(parts.priors_after())
-        scores = [strata.take(points[: len(tables)]) for points in self._points()]
+        every = strata.take(np.hstack(list(self._points()))[: len(tables)])
+        size = min(self.system.batch, _REDRAWN_AT_ONCE)
+        scores = [every[:, start : start + size].copy() for start in range(0, self.draws, size)]
         return [(each, *parts.true_chances(quantiles(tables, each))) for each in scores]
 
     def _with_changes(self, evidence: Evidence) -> Floats:
