@@ -18,7 +18,8 @@ Article = tuple[str, tuple[str, ...]]
 _RUN = re.compile(r"\d+|[^\W\d_]+")
 _PLACEHOLDER = re.compile(
     r"\W*(n\W?[ad]|none|nil|null|nan|tb[acd]|unknown|missing|illegible|blank|empty|xx+|"
-    r"(no|without|sans) (serial|s\W?n|number|label|num[eé]ro)\b.*|not \w+|inconnu|aucun|néant)?\W*",
+    r"(no|without|sans)\s+(serial|s\W?n|number|label|num[eé]ro)\b.*|"
+    r"not\s+\w+|inconnu|aucun|néant)?\W*",
     re.IGNORECASE,
 )
 
