@@ -265,10 +265,10 @@ class Polisher:
         roughness = self._roughness * self._deviation(centre) + 1e-300
         scale = max(float(np.std(gaps)), 10 * roughness)
         noise = ((roughness / scale) ** 2 + 1e-9) * np.eye(gaps.size)
-        inverse = np.linalg.inv(_alike(known, known) + noise)
+        inverse = np.asarray(np.linalg.inv(_alike(known, known) + noise), float)
         weights, near = inverse @ (gaps - offset), _alike(known, places)
         left = np.maximum(1 - np.einsum("ij,ij->j", near, _product(inverse, near)), 0)
-        return offset + np.einsum("i,ij->j", weights, near), np.sqrt(scale**2 * left + roughness**2)
+        return offset + _product(weights[None], near)[0], np.sqrt(scale**2 * left + roughness**2)
 
 
 def _product(left: Floats, right: Floats) -> Floats:
