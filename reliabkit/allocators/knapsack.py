@@ -21,14 +21,14 @@ _LOG_PRICE = 345.0
 
 
 @kernel
-def _lowest(group: Ints, value: Floats, weight: Floats, starts: Ints, price: float) -> Ints:
-    """The first item of each group with the least value plus priced weight."""
-    best, least = starts.copy(), np.full(starts.size, np.inf)
+def _lowest(
+    group: Ints, value: Floats, weight: Floats, price: float, best: Ints, least: Floats
+) -> None:
+    """Into `best`, the first item of each group with the least value plus priced weight."""
     for item in range(group.size):
         priced = value[item] + price * weight[item]
         if priced < least[group[item]]:
             best[group[item]], least[group[item]] = item, priced
-    return best
 
 
 class Items:
@@ -39,7 +39,9 @@ class Items:
         self.starts = np.flatnonzero(np.diff(group, prepend=-1))
 
     def best_at(self, price: float) -> Ints:
-        return _lowest(self.group, self.value, self.weight, self.starts, price)
+        best, least = self.starts.copy(), np.full(self.starts.size, np.inf)
+        _lowest(self.group, self.value, self.weight, price, best, least)
+        return best
 
     def bracket(self, fits: Callable[[Ints], bool]) -> tuple[float, Ints, Ints]:
         """The lowest price whose choice fits, with the choices just below it and at it."""

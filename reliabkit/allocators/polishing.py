@@ -108,18 +108,20 @@ class Polisher:
         self._tried |= {plan.key: plan for plan in plans}
 
     def narrower(self, plan: Allocation) -> list[Allocation]:
-        """Everything but one of the plan's main rows, if the quick bound has misled."""
-        if not self.feasible or self._misled() < _MISLEADING:
+        """Everything but one of the plan's main rows, if the quick bound misled `cheapest`."""
+        if self._misled() < _MISLEADING:
             return []
         bench = self.bench
         left_out = self._probes(bench.everything, bench.nothing, _NARROWED_ROWS)
         return [each for each in left_out if (each.tests < plan.tests).any()]
 
+    def _error(self, plan: Allocation) -> float:
+        """The real bound less the quick one."""
+        return self.problem.worst(plan) - self.problem.quick(plan)
+
     def _misled(self) -> float:
         """How far the quick bound's error has varied, as a share of the system's deviation."""
-        gaps = [
-            self.problem.worst(plan) - self.problem.quick(plan) for plan in self._tried.values()
-        ]
+        gaps = [self._error(plan) for plan in self._tried.values()]
         return float(np.ptp(gaps)) / (self._deviation(self.bench.nothing) + 1e-300)
 
     def _survey(self, plan: Allocation, budget: float) -> None:
@@ -260,8 +262,7 @@ class Polisher:
             return np.zeros(places.shape[1]), np.full(places.shape[1], 1e-18)
         tried = list(self._tried.values())
         known = self._places(Allocation(*np.stack(tried, axis=-1)), centre)
-        gaps = np.array([self.problem.worst(plan) - self.problem.quick(plan) for plan in tried])
-        offset = self.problem.worst(centre) - self.problem.quick(centre)
+        gaps, offset = np.array([self._error(plan) for plan in tried]), self._error(centre)
         roughness = self._roughness * self._deviation(centre) + 1e-300
         scale = max(float(np.std(gaps)), 10 * roughness)
         noise = ((roughness / scale) ** 2 + 1e-9) * np.eye(gaps.size)

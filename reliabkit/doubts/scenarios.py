@@ -36,12 +36,7 @@ Change = Callable[[Component, Parameters], Parameters]
 
 
 def articles_expected(campaign: Campaign) -> dict[str, float]:
-    """By component: the mean number of its articles, and of other sources, in a campaign."""
-    expected = _expected(campaign)
-    return {name: expected[name] for name in campaign.study.components}
-
-
-def _expected(campaign: Campaign) -> dict[str, float]:
+    """By component or assembly: the mean number of its articles, and of other sources."""
     study, stages = campaign.study, campaign._measured.stages
     expected = dict.fromkeys([*study.components, *study.assemblies], 0.0)
     for offer in campaign._rule.offers:
@@ -51,8 +46,8 @@ def _expected(campaign: Campaign) -> dict[str, float]:
 
 def untested_in(campaign: Campaign) -> list[str]:
     """The components that are tested neither alone nor within an assembly."""
-    study = campaign.study
-    tested = {name for name, articles in _expected(campaign).items() if articles >= _HARDLY_TESTED}
+    study, expected = campaign.study, articles_expected(campaign)
+    tested = {name for name, articles in expected.items() if articles >= _HARDLY_TESTED}
     for assembly in tested.intersection(study.assemblies):
         units = part_named(study.structure, assembly).units
         tested |= {study.units[unit] for unit in units if unit in study.units}
@@ -81,8 +76,8 @@ def _worlds(campaign: Campaign) -> Iterator[tuple[str, Truths]]:
         }
         worse = system_of(replace(study, components={**study.components, **known}))
         yield "untested_worse", _Worse(worse, np.isin(system.names, untested))
-    tested = (name for name, articles in articles_expected(campaign).items() if articles)
-    if not all(on_demand(study.components[name]) for name in tested):
+    expected = articles_expected(campaign)
+    if not all(on_demand(each) for name, each in study.components.items() if expected[name]):
         yield "acceleration_overstated", _Mistested(system, _milder)
         yield "shape_lower", _Mistested(system, partial(_reshaped, 1 - _QUARTER, system.time))
         yield "shape_higher", _Mistested(system, partial(_reshaped, 1 + _QUARTER, system.time))

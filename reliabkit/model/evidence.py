@@ -72,7 +72,8 @@ def knowledge_after(study: Study, readings: Sequence[Reading]) -> dict[str, Any]
     components, assemblies = dict(study.components), dict(study.assemblies)
     for name, (articles, seen) in weighed(study, readings).items():
         longest = max(articles, key=lambda article: article[0] or 0)[0]
-        if experiment_named(study, name).looks_like_service(longest):
+        test = experiment_named(study, name)
+        if test.looks_like_service(longest):
             place = next(each.place for each in readings if each[:2] == (name, longest))
             warnings.warn(
                 f"{place}: {format_time(longest, study.unit)} is far past the test_hours of "
@@ -82,7 +83,7 @@ def knowledge_after(study: Study, readings: Sequence[Reading]) -> dict[str, Any]
             )
         with located(f"results for {name}"):
             if name in assemblies:
-                tried = _with_trials(assemblies[name], seen, experiment_named(study, name).hours)
+                tried = _with_trials(assemblies[name], seen, test.hours)
                 assemblies[name] = _spent(tried, articles.total())
             else:
                 tested = _with_articles(components[name], articles, seen)
