@@ -3,12 +3,8 @@ from .analysis.assessment import Assessment, assess
 from .analysis.bracket import Bracket, bracket
 from .analysis.cutsets import CutSets, cutsets
 from .analysis.measures import importance, importance_over_time
-from .campaigns.planner import campaign
-from .campaigns.result import Campaign
-from .campaigns.step import Step
+from .analysis.posterior.sampling import sample_reliability
 from .common.errors import ApproximationWarning, InputError
-from .doubts.result import Sensitivity
-from .doubts.sensitivity import sensitivity
 from .files.export import export
 from .files.fmeca import read_fmeca
 from .files.loading import load
@@ -19,15 +15,19 @@ from .model.elicitation import gamma_from_fleet, gamma_from_percentiles
 from .model.requirement import Requirement
 from .model.structure import Structure, gate, k_of_n, network, parallel, series
 from .model.study import Study
+from .planning.campaigns.planner import campaign
+from .planning.campaigns.result import Campaign
+from .planning.campaigns.step import Step
 from .planning.frontiers import frontier
 from .planning.planner import plan
 from .planning.result import Plan
+from .planning.sensitivity.result import Sensitivity
+from .planning.sensitivity.sensitivity import sensitivity
 from .planning.sweeps import sweep
 from .planning.update_result import Update
 from .planning.validation import validate
 from .planning.validation_result import Validation
 from .planning.verdict import update
-from .posterior.sampling import sample_reliability
 
 __version__: str
 

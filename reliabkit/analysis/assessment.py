@@ -5,6 +5,17 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from reliabkit.analysis.bounds import BOUNDS, CLASSICAL, reaches
+from reliabkit.analysis.cautions import cautions
+from reliabkit.analysis.credible_bound import (
+    CredibleBound,
+    falls_short,
+    sample_moments,
+    stated_confidence,
+)
+from reliabkit.analysis.posterior.sampling import standard_error
+from reliabkit.analysis.posterior.system import System, system_of
+from reliabkit.analysis.posterior.tempering import BLOCKS
 from reliabkit.common.arrays import Seed
 from reliabkit.common.display import (
     Result,
@@ -18,12 +29,6 @@ from reliabkit.common.randomness import seed_from
 from reliabkit.common.rounding import alike
 from reliabkit.model.requirement import Requirement
 from reliabkit.model.study import Study
-from reliabkit.posterior.sampling import standard_error
-from reliabkit.posterior.system import System, system_of
-from reliabkit.posterior.tempering import BLOCKS
-from reliabkit.rules.bounds import BOUNDS, CLASSICAL, reaches
-from reliabkit.rules.standing import Standing, falls_short, sample_moments, stated_confidence
-from reliabkit.rules.wording import cautions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -151,7 +156,7 @@ def assess(
         from reliabkit.analysis.classical_bound import without_priors
 
         return without_priors(system, assess(study, time=time, rng=rng))
-    return assessed(Standing(system, bound, confidence), seed_from(rng))
+    return assessed(CredibleBound(system, bound, confidence), seed_from(rng))
 
 
 def target_of(system: System) -> float | None:
@@ -160,7 +165,7 @@ def target_of(system: System) -> float | None:
     return need.reliability if need and alike(need.time or system.time, system.time) else None
 
 
-def assessed(standing: Standing, seed: int) -> Assessment:
+def assessed(standing: CredibleBound, seed: int) -> Assessment:
     system, study = standing.system, standing.system.study
     worst, best = standing.worst(), standing.best()
     achieved = standing.achieved(worst, seed)

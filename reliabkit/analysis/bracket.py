@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import TYPE_CHECKING, Any
 
+from reliabkit.analysis.posterior.system import System, system_of
 from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, format_percent, frame, over_time
 from reliabkit.common.errors import ApproximationWarning, InputError
@@ -15,7 +16,6 @@ from reliabkit.engine.bracketing.tightening import enclose
 from reliabkit.engine.limit import HOW_TO_RAISE
 from reliabkit.model.logic import failure_graph
 from reliabkit.model.study import Study
-from reliabkit.posterior.system import System, system_of
 
 if TYPE_CHECKING:
     import pandas as pd

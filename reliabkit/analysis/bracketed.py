@@ -15,18 +15,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reliabkit.analysis.assessment import Assessment, target_of
+from reliabkit.analysis.bounds import CLASSICAL, reaches
 from reliabkit.analysis.bracket import Bracket, between, bracket_of, rounded_down, rounded_up
+from reliabkit.analysis.cautions import cautions
+from reliabkit.analysis.credible_bound import CredibleBound
+from reliabkit.analysis.posterior.sampling import Sampler, standard_error
+from reliabkit.analysis.posterior.system import System
+from reliabkit.analysis.posterior.tempering import BLOCKS
 from reliabkit.common.arrays import Floats
 from reliabkit.common.display import Table, format_percent, frame, over_time
 from reliabkit.common.errors import ApproximationWarning, InputError
 from reliabkit.common.randomness import derived
 from reliabkit.engine.limit import HOW_TO_RAISE
-from reliabkit.posterior.sampling import Sampler, standard_error
-from reliabkit.posterior.system import System
-from reliabkit.posterior.tempering import BLOCKS
-from reliabkit.rules.bounds import CLASSICAL, reaches
-from reliabkit.rules.standing import Standing
-from reliabkit.rules.wording import cautions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -97,7 +97,7 @@ def assess_bracketed(system: System, bound: str, confidence: float, seed: int) -
             f"the {bound} bound needs the exact decision diagram, which passes the node limit. "
             f"Use the posterior bound, which a bracket can give, or {HOW_TO_RAISE}"
         )
-    standing, target = Standing(system, "posterior", confidence), target_of(system)
+    standing, target = CredibleBound(system, "posterior", confidence), target_of(system)
     for tolerance in _TOLERANCES:
         bracket = bracket_of(system, tolerance)
         least, most = _draws(bracket, standing.sampler)

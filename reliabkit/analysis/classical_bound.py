@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 
 from reliabkit.analysis.assessment import Assessment
+from reliabkit.analysis.bounds import CLASSICAL
+from reliabkit.analysis.data_alone import DataAlone, data_alone
+from reliabkit.analysis.posterior.system import System
 from reliabkit.common.display import (
     Table,
     counted,
@@ -16,12 +19,9 @@ from reliabkit.common.display import (
     listed,
     over_time,
 )
-from reliabkit.frequentist.bound import classical_bound, weakest_units
-from reliabkit.frequentist.worst import is_coarse
+from reliabkit.engine.frequentist.bound import classical_bound, weakest_units
+from reliabkit.engine.frequentist.worst import is_coarse
 from reliabkit.model.component import has_range
-from reliabkit.posterior.system import System
-from reliabkit.rules.bounds import CLASSICAL
-from reliabkit.rules.data_alone import DataAlone, data_alone
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from reliabkit.analysis.posterior.system import system_of
 from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, counted, format_probability, frame, listed
 from reliabkit.common.errors import InputError
 from reliabkit.engine.sets.cutsets import minimal_sets
 from reliabkit.model.study import Study, unknown_units
-from reliabkit.posterior.system import system_of
 
 if TYPE_CHECKING:
     import pandas as pd

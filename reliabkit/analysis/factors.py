@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from reliabkit.analysis.posterior.system import System
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError
-from reliabkit.posterior.system import System
 
 CLASSICAL_MEASURES = ("birnbaum", "improvement", "criticality", "raw", "rrw", "diagnostic")
 Reachable = float | Mapping[str, float]

@@ -16,6 +16,7 @@ from reliabkit.analysis.factors import (
     share_of,
 )
 from reliabkit.analysis.importance_table import OF_THE_RATE, ImportanceTable
+from reliabkit.analysis.posterior.system import System, system_of
 from reliabkit.analysis.triggers import structural_triggers, triggers
 from reliabkit.analysis.uncertainty import UNCERTAINTY_MEASURES, uncertainty_measures
 from reliabkit.common import checks, display
@@ -24,7 +25,6 @@ from reliabkit.common.errors import InputError
 from reliabkit.common.progress import progress
 from reliabkit.common.randomness import seed_from
 from reliabkit.model.study import Study, unknown_units
-from reliabkit.posterior.system import System, system_of
 
 _APPROXIMATE = ("fussell_vesely_product", "fussell_vesely_sum")
 _STRUCTURAL = ("structural_birnbaum", "structural_barlow_proschan", "butler")

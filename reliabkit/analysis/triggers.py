@@ -17,16 +17,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from reliabkit.analysis.posterior.system import System
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError
 from reliabkit.common.progress import progress
 from reliabkit.common.rounding import ROUNDING
 from reliabkit.engine.diagram import Diagram
 from reliabkit.model.formula import Formula
+from reliabkit.model.priors.known import Known
+from reliabkit.model.priors.laws import Law
 from reliabkit.model.unavailability import Adjusted, PeriodicTest, Repairable
-from reliabkit.posterior.system import System
-from reliabkit.priors.known import Known
-from reliabkit.priors.laws import Law
 
 _DEGREE = 16
 _NODES = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)

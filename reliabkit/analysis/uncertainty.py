@@ -4,10 +4,10 @@ from collections.abc import Collection
 
 import numpy as np
 
+from reliabkit.analysis.posterior.sampling import Sampler, draws_for, standard_error
+from reliabkit.analysis.posterior.system import System
+from reliabkit.analysis.posterior.tempering import BLOCKS
 from reliabkit.common.arrays import Floats
-from reliabkit.posterior.sampling import Sampler, draws_for, standard_error
-from reliabkit.posterior.system import System
-from reliabkit.posterior.tempering import BLOCKS
 
 UNCERTAINTY_MEASURES = ("pan_tai", "bier", "variance_improvement", "variance_rrw")
 

@@ -12,7 +12,7 @@ from scipy import special
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError
-from reliabkit.frequentist.limits import poisson_limit
+from reliabkit.engine.frequentist.limits import poisson_limit
 
 # Two confidences, or logarithms of lives, that are closer than this differ by rounding alone.
 ROUNDING = 1e-9

@@ -12,9 +12,9 @@ from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, counted, format_number, frame
 from reliabkit.common.errors import InputError
 from reliabkit.demonstration.wording import allowed_text, confidence_text, hours_text, risk_text
-from reliabkit.frequentist.limits import poisson_limit
+from reliabkit.engine.frequentist.limits import poisson_limit
 from reliabkit.model.component import Component, prior_of
-from reliabkit.priors.conjugate import Gamma
+from reliabkit.model.priors.conjugate import Gamma
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -33,8 +33,8 @@ from reliabkit.demonstration.wording import (
     life_text,
     risk_text,
 )
-from reliabkit.frequentist.limits import binomial_limit, binomial_outcome
-from reliabkit.frequentist.sharing import worst_shares
+from reliabkit.engine.frequentist.limits import binomial_limit, binomial_outcome
+from reliabkit.engine.frequentist.sharing import worst_shares
 
 if TYPE_CHECKING:
     import pandas as pd

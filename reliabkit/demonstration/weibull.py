@@ -19,7 +19,7 @@ from reliabkit.demonstration.hazards import (
     log_hazard,
 )
 from reliabkit.demonstration.wording import allowed_text, confidence_text, hours_text, life_text
-from reliabkit.frequentist.limits import binomial_limit, binomial_outcome
+from reliabkit.engine.frequentist.limits import binomial_limit, binomial_outcome
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import integrate, stats
 
+from reliabkit.analysis.posterior.system import system_of
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats, unwrapped
 from reliabkit.common.errors import ApproximationWarning, InputError
@@ -16,11 +17,10 @@ from reliabkit.design.distributions import Distribution, distribution
 from reliabkit.design.systems import bare_system, require_coherent
 from reliabkit.design.tails import hazard_rates, with_whole_tail
 from reliabkit.engine.diagram import Diagram
+from reliabkit.model.priors.laws import Wear
 from reliabkit.model.structure import Structure, series
 from reliabkit.model.study import Study
 from reliabkit.model.unavailability import Adjusted
-from reliabkit.posterior.system import system_of
-from reliabkit.priors.laws import Wear
 
 _EARLIEST, _LATEST = 1e-300, 1e300
 _MOST_BEFORE_ZERO = 1e-6

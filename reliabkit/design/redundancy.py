@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from reliabkit.analysis.posterior.system import system_of
 from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, counted, format_number, format_probability
 from reliabkit.common.errors import ApproximationWarning, InputError
 from reliabkit.design.spares import best_spares, with_spares
 from reliabkit.design.systems import require_coherent
 from reliabkit.model.study import Study
-from reliabkit.posterior.system import system_of
 
 _MOST_SPARES = 100
 _UNPROVEN = "There were too many placings to try them all: a better one may exist."

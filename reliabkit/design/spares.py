@@ -10,12 +10,12 @@ import numpy as np
 from scipy import optimize, sparse
 from scipy.sparse.csgraph import connected_components
 
+from reliabkit.analysis.posterior.system import System
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.common.errors import InputError
 from reliabkit.common.progress import progress
 from reliabkit.design.systems import bare_system
 from reliabkit.model.structure import Structure, series
-from reliabkit.posterior.system import System
 
 _MOST_CELLS = 2**22  # in the table of placings that one round of a stage tries
 _MOST_NODES = 20_000

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
+from reliabkit.analysis.posterior.system import System, system_of
 from reliabkit.common.errors import InputError
 from reliabkit.model.structure import Structure
 from reliabkit.model.study import Study
-from reliabkit.posterior.system import System, system_of
 
 
 def fixed_study(structure: Structure, probabilities: Mapping[str, float]) -> Study:

@@ -9,14 +9,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from reliabkit.campaigns.boundaries import Band, Look
-from reliabkit.campaigns.measuring import Measured, Stage
-from reliabkit.campaigns.result import Campaign
-from reliabkit.campaigns.rule import Offer, StagedRule
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
 from reliabkit.files.loading import study_from
 from reliabkit.files.saving import study_document, toml_content
+from reliabkit.planning.campaigns.boundaries import Band, Look
+from reliabkit.planning.campaigns.measuring import Measured, Stage
+from reliabkit.planning.campaigns.result import Campaign
+from reliabkit.planning.campaigns.rule import Offer, StagedRule
 
 FORMAT = 1
 _HEADER = b"""\

@@ -10,8 +10,8 @@ from reliabkit.model.component import KEYS, Component
 from reliabkit.model.deviates import DEVIATES
 from reliabkit.model.formula import OPERATIONS, Formula, Step, Unknown
 from reliabkit.model.joint_formula import JointFormula, check_joint
+from reliabkit.model.priors.laws import Demand, Law, Wear
 from reliabkit.model.unavailability import Adjusted, PeriodicTest, Repairable
-from reliabkit.priors.laws import Demand, Law, Wear
 
 _KINDS: dict[str, Any] = {
     "wear": Wear,

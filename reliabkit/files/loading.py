@@ -24,7 +24,7 @@ from reliabkit.model.structure import false_redundancies
 from reliabkit.model.study import Study
 
 if TYPE_CHECKING:
-    from reliabkit.campaigns.result import Campaign
+    from reliabkit.planning.campaigns.result import Campaign
 
 FORMAT = 1
 _SYSTEM_KEYS = ("structure", "network", "fault_tree")

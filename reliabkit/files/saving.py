@@ -23,13 +23,13 @@ from reliabkit.files.loading import FORMAT, study_from
 from reliabkit.files.records import record_sections
 from reliabkit.files.text import PathLike, as_path, composed, decode
 from reliabkit.model.component import Component
+from reliabkit.model.priors.supplied import Distribution
 from reliabkit.model.requirement import requirement_keys
 from reliabkit.model.structure import Structure
 from reliabkit.model.study import Study
-from reliabkit.priors.supplied import Distribution
 
 if TYPE_CHECKING:
-    from reliabkit.campaigns.result import Campaign
+    from reliabkit.planning.campaigns.result import Campaign
 
 
 def save(study: "Study | Campaign", path: PathLike, *, overwrite: bool = False) -> Path:

@@ -10,19 +10,19 @@ from typing import Any
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
-from reliabkit.experiments.base import Experiment
-from reliabkit.experiments.demand import DemandTest
-from reliabkit.experiments.life import LifeTest, RangedLifeTest
+from reliabkit.model.experiments.base import Experiment
+from reliabkit.model.experiments.demand import DemandTest
+from reliabkit.model.experiments.life import LifeTest, RangedLifeTest
 from reliabkit.model.formula import Formula, Unknown
 from reliabkit.model.joint_formula import ROWS, JointFormula
 from reliabkit.model.knowledge import DATA_KEYS, KNOWLEDGE_CHECKS, number_or_range, prior_from, span
+from reliabkit.model.priors.base import Prior, total_seen
+from reliabkit.model.priors.known import Known
+from reliabkit.model.priors.laws import Demand, Law, Wear
+from reliabkit.model.priors.ranged import Range, Ranged
+from reliabkit.model.priors.rows import Rows
 from reliabkit.model.sources import Source, sources_from
 from reliabkit.model.unavailability import Adjusted
-from reliabkit.priors.base import Prior, total_seen
-from reliabkit.priors.known import Known
-from reliabkit.priors.laws import Demand, Law, Wear
-from reliabkit.priors.ranged import Range, Ranged
-from reliabkit.priors.rows import Rows
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 from reliabkit.common import checks
 from reliabkit.common.display import format_time
 from reliabkit.common.errors import InputError, in_file, located
-from reliabkit.experiments.base import Experiment
 from reliabkit.model.assembly import Assembly, trial_of
 from reliabkit.model.component import (
     Component,
@@ -21,9 +20,10 @@ from reliabkit.model.component import (
     untestable_because,
     wear_of,
 )
+from reliabkit.model.experiments.base import Experiment
 from reliabkit.model.knowledge import LEAST_ALPHA
+from reliabkit.model.priors.base import Seen, total_seen
 from reliabkit.model.readings import Reading
-from reliabkit.priors.base import Seen, total_seen
 
 if TYPE_CHECKING:
     from reliabkit.model.study import Study

@@ -17,7 +17,7 @@ from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError
 from reliabkit.model.deviates import DEVIATES
 from reliabkit.model.formula import Formula, Step
-from reliabkit.priors.rows import Rows
+from reliabkit.model.priors.rows import Rows
 
 _POWER = 14
 DRAWS = 2**_POWER

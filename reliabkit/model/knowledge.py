@@ -7,12 +7,17 @@ from typing import Any
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError
-from reliabkit.priors.base import Prior
-from reliabkit.priors.conjugate import Beta, Gamma
-from reliabkit.priors.known import Known
-from reliabkit.priors.numerical import lognormal, normal_above_zero, uniform
-from reliabkit.priors.ranged import Range
-from reliabkit.priors.supplied import Distribution, Supplied, distribution_from, is_distribution
+from reliabkit.model.priors.base import Prior
+from reliabkit.model.priors.conjugate import Beta, Gamma
+from reliabkit.model.priors.known import Known
+from reliabkit.model.priors.numerical import lognormal, normal_above_zero, uniform
+from reliabkit.model.priors.ranged import Range
+from reliabkit.model.priors.supplied import (
+    Distribution,
+    Supplied,
+    distribution_from,
+    is_distribution,
+)
 
 Check = Callable[[str, Any], Any]
 

@@ -8,7 +8,7 @@ import numpy as np
 from reliabkit.common.arrays import Floats
 from reliabkit.common.lazy import special
 from reliabkit.common.rounding import ROUNDING, excess
-from reliabkit.priors.laws import Law, Wear, survival
+from reliabkit.model.priors.laws import Law, Wear, survival
 
 WORKING, HIDDEN, IN_REPAIR = range(3)
 

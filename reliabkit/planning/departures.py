@@ -8,7 +8,7 @@ from typing import NamedTuple
 from reliabkit.common.display import listed
 from reliabkit.model.record import Record, tally_of
 from reliabkit.planning.result import Plan
-from reliabkit.rules.acceptance import Rule
+from reliabkit.planning.rules.acceptance import Rule
 
 
 class Departures(NamedTuple):

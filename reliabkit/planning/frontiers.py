@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reliabkit.allocators.bench import Allocation
-from reliabkit.allocators.optimal import Optimal, Optimiser
-from reliabkit.allocators.problem import Problem
+from reliabkit.analysis.cautions import cautions
 from reliabkit.common import checks
 from reliabkit.common.arrays import Seed
 from reliabkit.common.display import frame
 from reliabkit.common.progress import progress
 from reliabkit.model.study import Study
-from reliabkit.rules.wording import cautions
+from reliabkit.planning.allocators.optimal import Optimal, Optimiser
+from reliabkit.planning.allocators.problem import Problem
+from reliabkit.planning.options import Allocation
 
 if TYPE_CHECKING:
     import pandas as pd

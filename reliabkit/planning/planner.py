@@ -9,25 +9,25 @@ from typing import Any
 
 import numpy as np
 
-from reliabkit.allocators.obstacles import misses_at_mean_rates, to_improve
-from reliabkit.allocators.optimal import Optimal
-from reliabkit.allocators.outcome import Allocator, Outcome
-from reliabkit.allocators.problem import Problem
-from reliabkit.allocators.ranking import QUICK_RANKINGS, OwnRule, by_own_rule
-from reliabkit.allocators.risk_keeping import RiskKeeping
-from reliabkit.allocators.stepwise import Stepwise
+from reliabkit.analysis.bounds import reaches
+from reliabkit.analysis.cautions import cautions
 from reliabkit.common import checks
 from reliabkit.common.arrays import Seed
 from reliabkit.common.errors import InputError
 from reliabkit.common.randomness import derived
+from reliabkit.model.priors.base import total_seen
 from reliabkit.model.study import Study
 from reliabkit.planning import wording
+from reliabkit.planning.allocators.obstacles import misses_at_mean_rates, to_improve
+from reliabkit.planning.allocators.optimal import Optimal
+from reliabkit.planning.allocators.outcome import Allocator, Outcome
+from reliabkit.planning.allocators.problem import Problem
+from reliabkit.planning.allocators.risk_keeping import RiskKeeping
+from reliabkit.planning.allocators.stepwise import Stepwise
+from reliabkit.planning.order.ranking import QUICK_RANKINGS, OwnRule, by_own_rule
 from reliabkit.planning.result import Outlook, Plan
-from reliabkit.posterior.simulation import Simulation, Truths
-from reliabkit.priors.base import total_seen
-from reliabkit.rules.bounds import reaches
-from reliabkit.rules.risks import limited_risks, shares
-from reliabkit.rules.wording import cautions
+from reliabkit.planning.rules.risks import limited_risks, shares
+from reliabkit.planning.simulation.truths import Simulation, Truths
 
 METHODS = ("optimal", "bier", "risk")
 _WHOLE_PLANS: dict[str, Callable[[], Allocator]] = {"optimal": Optimal, "risk": RiskKeeping}

@@ -6,12 +6,12 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from reliabkit.allocators.outcome import Outcome
 from reliabkit.common.display import Result, Table, format_number, frame
 from reliabkit.common.units import HOURS
 from reliabkit.model.component import on_demand
 from reliabkit.model.study import Study
 from reliabkit.planning import wording
+from reliabkit.planning.allocators.outcome import Outcome
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,7 +8,6 @@ from concurrent.futures import Executor
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from reliabkit.allocators.problem import Problem
 from reliabkit.common import checks
 from reliabkit.common.display import frame
 from reliabkit.common.errors import InputError, located
@@ -16,6 +15,7 @@ from reliabkit.common.progress import progress
 from reliabkit.common.randomness import seed_from
 from reliabkit.common.workers import on_executor
 from reliabkit.model.study import Study, requirement_of
+from reliabkit.planning.allocators.problem import Problem
 from reliabkit.planning.planner import allocator_for, plan
 
 if TYPE_CHECKING:

@@ -21,10 +21,9 @@ from reliabkit.common.units import HOURS, per
 from reliabkit.model.component import on_demand
 from reliabkit.model.knowledge import span
 from reliabkit.model.study import Study
+from reliabkit.planning.deciding.conflicts import Conflict, conflict_notes
 from reliabkit.planning.departures import Departures
 from reliabkit.planning.result import Plan
-from reliabkit.rules.conflicts import Conflict
-from reliabkit.rules.wording import conflict_notes
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,7 +10,9 @@ from itertools import islice
 
 import numpy as np
 
-from reliabkit.allocators.bench import MOST_TESTS, within_calendar
+from reliabkit.analysis.credible_bound import CredibleBound
+from reliabkit.analysis.posterior.evidence import NO_EVIDENCE, Evidence
+from reliabkit.analysis.posterior.system import system_of
 from reliabkit.common import checks
 from reliabkit.common.arrays import Bools, Ints, Seed
 from reliabkit.common.display import counted, format_percent, listed
@@ -21,16 +23,13 @@ from reliabkit.common.workers import in_threads, on_executor
 from reliabkit.model.component import Component, experiment_of, offers, untestable_because
 from reliabkit.model.requirement import Requirement
 from reliabkit.model.study import Study, requirement_of
+from reliabkit.planning.options import MOST_TESTS, within_calendar
 from reliabkit.planning.result import Plan
+from reliabkit.planning.rules.acceptance import BoundReaches, Rule, passes_when, rule_for
+from reliabkit.planning.rules.risks import grades, shares, tally
+from reliabkit.planning.rules.screening import Screen
+from reliabkit.planning.simulation.truths import Batch, Ordered, Programme, Simulation, Truths
 from reliabkit.planning.validation_result import Validation
-from reliabkit.posterior.evidence import NO_EVIDENCE, Evidence
-from reliabkit.posterior.simulation import Batch, Ordered, Programme, Simulation, Truths
-from reliabkit.posterior.system import system_of
-from reliabkit.rules.acceptance import BoundReaches, Rule, rule_for
-from reliabkit.rules.risks import grades, shares, tally
-from reliabkit.rules.screening import Screen
-from reliabkit.rules.standing import Standing
-from reliabkit.rules.wording import passes_when
 
 MOST_RUNS = 10**10
 _BATCHES_IN_A_JOB = 4
@@ -75,7 +74,7 @@ def validate(
         plan = plan.tests
     calendar = None if calendar is None else checks.positive("calendar", calendar)
     programme = _programme(study, plan, test_hours or {}, sources or {}, calendar)
-    standing = Standing(system, bound, need.confidence)
+    standing = CredibleBound(system, bound, need.confidence)
     rule = rule_for(standing, need.reliability, threshold, zero_failures)
     simulation = Simulation(Truths(system), programme, seed)
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from reliabkit.common.display import Result, Table, format_percent, frame
 from reliabkit.model.requirement import Requirement
-from reliabkit.rules.risks import limited_risks
+from reliabkit.planning.rules.risks import limited_risks
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,12 +9,12 @@ from functools import partial
 
 import numpy as np
 
-from reliabkit.allocators.obstacles import redesign
-from reliabkit.allocators.optimal import Optimal
-from reliabkit.allocators.outcome import Cause, Obstacle
-from reliabkit.allocators.problem import Problem
 from reliabkit.analysis.assessment import assessed
+from reliabkit.analysis.bounds import CLASSICAL
 from reliabkit.analysis.classical_bound import without_priors
+from reliabkit.analysis.credible_bound import CredibleBound
+from reliabkit.analysis.posterior.evidence import NO_EVIDENCE
+from reliabkit.analysis.posterior.system import System, system_of
 from reliabkit.common import checks
 from reliabkit.common.arrays import Seed
 from reliabkit.common.errors import InputError
@@ -22,17 +22,17 @@ from reliabkit.common.randomness import seed_from
 from reliabkit.model.component import has_range, wear_of
 from reliabkit.model.readings import Results
 from reliabkit.model.study import Study, requirement_of, with_results
+from reliabkit.planning.allocators.obstacles import redesign
+from reliabkit.planning.allocators.optimal import Optimal
+from reliabkit.planning.allocators.outcome import Cause, Obstacle
+from reliabkit.planning.allocators.problem import Problem
+from reliabkit.planning.deciding.conflicts import conflicts_of
 from reliabkit.planning.departures import departures_from
 from reliabkit.planning.planner import plan_from, thin_margin
 from reliabkit.planning.result import Plan
+from reliabkit.planning.rules.acceptance import rule_for
 from reliabkit.planning.update_result import Update
 from reliabkit.planning.validation import chosen_rule
-from reliabkit.posterior.evidence import NO_EVIDENCE
-from reliabkit.posterior.system import System, system_of
-from reliabkit.rules.acceptance import rule_for
-from reliabkit.rules.bounds import CLASSICAL
-from reliabkit.rules.conflicts import conflicts_of
-from reliabkit.rules.standing import Standing
 
 _RANGE_DRAWS = 20_000
 
@@ -65,7 +65,7 @@ def update(
     classical = bound == CLASSICAL
     if classical and threshold is not None:
         raise InputError("a threshold is on the posterior mean: give it, or the classical bound")
-    standing = Standing(system_of(after), "posterior" if classical else bound, need.confidence)
+    standing = CredibleBound(system_of(after), "posterior" if classical else bound, need.confidence)
     rule = rule_for(standing, need.reliability, threshold, no_failure)
     assessment = assessed(standing, seed)
     departures = departures_from(plan, after.record, rule) if plan else None

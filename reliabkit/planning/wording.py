@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from reliabkit.allocators.outcome import Cause, Outcome
+from reliabkit.analysis.credible_bound import falls_short, stated_confidence
 from reliabkit.common.display import (
     counted,
     format_number,
@@ -15,11 +15,11 @@ from reliabkit.common.display import (
 )
 from reliabkit.common.units import ratio
 from reliabkit.model.study import requirement_of
-from reliabkit.rules.risks import limited_risks
-from reliabkit.rules.standing import falls_short, stated_confidence
+from reliabkit.planning.allocators.outcome import Cause, Outcome
+from reliabkit.planning.rules.risks import limited_risks
 
 if TYPE_CHECKING:
-    from reliabkit.allocators.problem import Problem
+    from reliabkit.planning.allocators.problem import Problem
     from reliabkit.planning.result import Outlook, Plan
 
 _WORTH_MENTIONING = 0.05

@@ -10,12 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter
 
-from reliabkit.campaigns.measuring import Stage
-from reliabkit.campaigns.result import Campaign
-from reliabkit.campaigns.wording import label
 from reliabkit.common import checks
 from reliabkit.common.display import format_number, format_percent
 from reliabkit.common.units import HOURS
+from reliabkit.planning.campaigns.measuring import Stage
+from reliabkit.planning.campaigns.result import Campaign
+from reliabkit.planning.campaigns.wording import label
 from reliabkit.plot.campaigns import checked_campaign
 from reliabkit.plot.style import BLUE, FAINT, INK, PALETTE, axes, colours, plain, words
 

@@ -12,14 +12,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 from scipy import special
 
-from reliabkit.campaigns.boundaries import Look
-from reliabkit.campaigns.result import Campaign
-from reliabkit.campaigns.step import Point, Step
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.display import format_number
 from reliabkit.common.errors import InputError
 from reliabkit.model.study import requirement_of
+from reliabkit.planning.campaigns.boundaries import Look
+from reliabkit.planning.campaigns.result import Campaign
+from reliabkit.planning.campaigns.step import Point, Step
 from reliabkit.plot.style import BLUE, GREY, INK, axes, plain, words
 
 # Light enough to carry a black path, and distinct in grey.

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from reliabkit.analysis.assessment import assess
+from reliabkit.analysis.posterior.sampling import sample_reliability
 from reliabkit.common import checks
 from reliabkit.common.arrays import Seed
 from reliabkit.common.display import format_number, format_percent, format_probability
@@ -26,7 +27,6 @@ from reliabkit.plot.style import (
     plain,
     words,
 )
-from reliabkit.posterior.sampling import sample_reliability
 
 MEASURE_LABELS = {
     "birnbaum": ("Birnbaum importance", "Facteur de Birnbaum"),

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import reliabkit as rk
-from reliabkit.campaigns.result import Campaign
 from reliabkit.model.readings import Results
 from reliabkit.model.study import Study
+from reliabkit.planning.campaigns.result import Campaign
 from reliabkit.report.fixed import Fixed
 from reliabkit.report.protocol import Protocol
 from reliabkit.report.staged import Staged

@@ -5,10 +5,10 @@ import math
 import reliabkit as rk
 from reliabkit.common.display import Table, format_percent, format_probability, listed
 from reliabkit.common.errors import InputError
-from reliabkit.doubts.result import Sensitivity
+from reliabkit.planning.deciding.conflicts import SURPRISING
+from reliabkit.planning.sensitivity.result import Sensitivity
 from reliabkit.report.markup import Html, led, notes, section, table
 from reliabkit.report.protocol import Protocol, sentence
-from reliabkit.rules.conflicts import SURPRISING
 
 _MOST_PRIORS = 5
 # Above so many components, these two analyses take many minutes.

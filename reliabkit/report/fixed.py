@@ -8,17 +8,17 @@ from functools import cached_property
 
 import reliabkit as rk
 from reliabkit.analysis.assessment import Assessment
+from reliabkit.analysis.credible_bound import falls_short
 from reliabkit.common.display import Table, format_number, format_percent
 from reliabkit.model.readings import Results
 from reliabkit.model.study import Study
+from reliabkit.planning.deciding.conflicts import Conflict
 from reliabkit.planning.result import Plan
+from reliabkit.planning.rules.risks import limited_risks
 from reliabkit.planning.validation_result import Validation
 from reliabkit.report import priors
 from reliabkit.report.markup import Html, bullets, notes, section, table
 from reliabkit.report.protocol import BAD, GOOD, LOGGING, OPEN, Protocol, Recommendation
-from reliabkit.rules.conflicts import Conflict
-from reliabkit.rules.risks import limited_risks
-from reliabkit.rules.standing import falls_short
 
 _DRAWS = 200_000
 _BOUNDS = {

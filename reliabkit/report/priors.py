@@ -10,9 +10,9 @@ from reliabkit.common.display import format_number as number
 from reliabkit.common.display import format_percent, format_time, listed
 from reliabkit.common.units import per
 from reliabkit.model.component import Component, is_unknown, on_demand, states_nothing, states_prior
+from reliabkit.model.priors.ranged import Range
+from reliabkit.model.priors.supplied import Distribution, Supplied
 from reliabkit.model.study import Study
-from reliabkit.priors.ranged import Range
-from reliabkit.priors.supplied import Distribution, Supplied
 
 
 def _ranged(value: float | Range) -> str:

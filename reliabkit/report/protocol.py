@@ -8,17 +8,16 @@ from functools import cached_property
 from typing import NamedTuple
 
 from reliabkit.analysis.assessment import Assessment
-from reliabkit.campaigns.result import Campaign
 from reliabkit.common.display import Table, format_percent, over_time
 from reliabkit.common.units import ratio
 from reliabkit.model.readings import Reading, Results, readings_of
 from reliabkit.model.study import Study, requirement_of
+from reliabkit.planning.campaigns.result import Campaign
+from reliabkit.planning.deciding.conflicts import Conflict, conflict_notes
+from reliabkit.planning.rules.risks import limited_risks
 from reliabkit.planning.validation_result import Validation
 from reliabkit.report.markup import Html, bullets, element, led, notes, section, table
 from reliabkit.report.plain import Plain
-from reliabkit.rules.conflicts import Conflict
-from reliabkit.rules.risks import limited_risks
-from reliabkit.rules.wording import conflict_notes
 
 _MOST_CAUTIONS = 5
 # Tests that last longer are not recommended, unless a calendar was given that allows them.

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 
-from reliabkit.campaigns.boundaries import Look
-from reliabkit.campaigns.result import Campaign
-from reliabkit.campaigns.step import Step
-from reliabkit.campaigns.wording import about, label, lasting, margin_text, test_rows
 from reliabkit.common.display import Table, format_number, format_percent, listed, significant
+from reliabkit.planning.campaigns.boundaries import Look
+from reliabkit.planning.campaigns.result import Campaign
+from reliabkit.planning.campaigns.step import Step
+from reliabkit.planning.campaigns.wording import about, label, lasting, margin_text, test_rows
 from reliabkit.report import priors
 from reliabkit.report.markup import Html, notes, table
 

@@ -9,16 +9,16 @@ import matplotlib.pyplot as plt
 
 import reliabkit as rk
 from reliabkit.analysis.assessment import Assessment
-from reliabkit.campaigns.result import Campaign
-from reliabkit.campaigns.wording import margin_text
 from reliabkit.common.display import format_percent, listed
-from reliabkit.doubts.scenarios import untested_in
 from reliabkit.model.readings import Results
 from reliabkit.model.study import Study
+from reliabkit.planning.campaigns.result import Campaign
+from reliabkit.planning.campaigns.wording import margin_text
+from reliabkit.planning.deciding.conflicts import Conflict
+from reliabkit.planning.sensitivity.scenarios import untested_in
 from reliabkit.report import stage_tables
 from reliabkit.report.markup import Html, bullets, element, figure, notes, section
 from reliabkit.report.protocol import BAD, GOOD, LOGGING, OPEN, Protocol, Recommendation
-from reliabkit.rules.conflicts import Conflict
 
 _DRAWS, _DRAWS_IF_LARGE, _LARGE = 40_000, 5000, 100
 _COSTS = "Costs are in the study's own money or points."

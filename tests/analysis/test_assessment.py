@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import reliabkit as rk
-from reliabkit.posterior.system import system_of
+from reliabkit.analysis.posterior.system import system_of
 from tests import oracles
 
 

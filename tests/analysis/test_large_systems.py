@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import reliabkit as rk
-from reliabkit.posterior.system import system_of
+from reliabkit.analysis.posterior.system import system_of
 from tests.analysis.truth_tables import Truth, study_of
 from tests.files.openpsa.samples import scram_probability, unreliability
 from tools import plant_tree

@@ -91,7 +91,7 @@ def solve(path):
 
 
 def forget_diagrams():
-    from reliabkit.posterior import compiled
+    from reliabkit.analysis.posterior import compiled
 
     compiled._within_limit.cache_clear()
 
@@ -99,8 +99,8 @@ def forget_diagrams():
 def details(path):
     """Sizes, from the diagram that `solve` has just left in the cache."""
     import reliabkit as rk
+    from reliabkit.analysis.posterior.system import system_of
     from reliabkit.engine.sets.cutsets import minimal_sets
-    from reliabkit.posterior.system import system_of
 
     diagram = system_of(rk.load(path)).diagram
     pairs = diagram.pairs()

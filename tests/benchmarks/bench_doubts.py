@@ -13,10 +13,10 @@ import numpy as np
 from scipy import optimize, stats
 
 import reliabkit as rk
-from reliabkit.frequentist.bound import classical_bound
-from reliabkit.frequentist.parts import Tests
-from reliabkit.posterior.system import system_of
-from reliabkit.rules.data_alone import data_alone
+from reliabkit.analysis.data_alone import data_alone
+from reliabkit.analysis.posterior.system import system_of
+from reliabkit.engine.frequentist.bound import classical_bound
+from reliabkit.engine.frequentist.parts import Tests
 
 NAMES = [f"c{number}" for number in range(100)]
 

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import reliabkit as rk
 from reliabkit.analysis.factors import CLASSICAL_MEASURES
-from reliabkit.posterior.system import system_of
+from reliabkit.analysis.posterior.system import system_of
 
 PRIORS = {"*.probability": None, "*.rate": 1e-6, "*.alpha": 2}
 JOBS = {

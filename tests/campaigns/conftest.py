@@ -3,7 +3,7 @@ from unittest import mock
 import pytest
 
 import reliabkit as rk
-from reliabkit.campaigns import planner
+from reliabkit.planning.campaigns import planner
 
 
 @pytest.fixture(scope="session")

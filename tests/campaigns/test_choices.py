@@ -6,7 +6,7 @@ import re
 import pytest
 
 import reliabkit as rk
-from reliabkit.doubts.scenarios import untested_in
+from reliabkit.planning.sensitivity.scenarios import untested_in
 
 
 def test_a_budget_caps_the_worst_case(thesis, quick):

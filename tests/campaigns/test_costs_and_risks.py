@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 import reliabkit as rk
-from reliabkit.campaigns.boundaries import Band, Look
-from reliabkit.campaigns.rule import Offer, StagedRule
+from reliabkit.planning.campaigns.boundaries import Band, Look
+from reliabkit.planning.campaigns.rule import Offer, StagedRule
 from tests.campaigns import labs
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from reliabkit.campaigns import planner
+from reliabkit.planning.campaigns import planner
 
 
 @pytest.fixture(autouse=True)

@@ -6,7 +6,7 @@ from unittest import mock
 
 import pytest
 
-from reliabkit.campaigns import planner
+from reliabkit.planning.campaigns import planner
 from tests.report.pages import labels_of, markup_of, text_of
 
 STUDY = """

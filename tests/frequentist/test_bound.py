@@ -9,9 +9,9 @@ from scipy import optimize, special, stats
 
 import reliabkit as rk
 from reliabkit.design.systems import bare_system
-from reliabkit.frequentist import parts, weighted, worst
-from reliabkit.frequentist.assembled import assembled_bound
-from reliabkit.frequentist.bound import classical_bound, weakest_units
+from reliabkit.engine.frequentist import parts, weighted, worst
+from reliabkit.engine.frequentist.assembled import assembled_bound
+from reliabkit.engine.frequentist.bound import classical_bound, weakest_units
 
 pytestmark = pytest.mark.filterwarnings("error")
 BRIDGE = rk.network(

@@ -7,12 +7,12 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import reliabkit as rk
+from reliabkit.analysis.credible_bound import CredibleBound
+from reliabkit.analysis.posterior.system import system_of
+from reliabkit.planning.rules.acceptance import BoundReaches
+from reliabkit.planning.rules.screening import Screen
+from reliabkit.planning.simulation.truths import Batch, Simulation, Truths
 from reliabkit.planning.validation import _programme
-from reliabkit.posterior.simulation import Batch, Simulation, Truths
-from reliabkit.posterior.system import system_of
-from reliabkit.rules.acceptance import BoundReaches
-from reliabkit.rules.screening import Screen
-from reliabkit.rules.standing import Standing
 
 CASES = Path(__file__).with_name("cases")
 
@@ -60,7 +60,7 @@ def test_campaigns_nearest_the_target_get_the_verdict_of_update(bound):
     simulation = Simulation(
         Truths(system), _programme(study, {"pump": 1, "seal": 1}, {}, {}, None), 3
     )
-    rule = BoundReaches(Standing(system, bound, 0.9), 0.99)
+    rule = BoundReaches(CredibleBound(system, bound, 0.9), 0.99)
     screen = Screen(rule, simulation.run(Batch(0, 4096))[1], 4096)
     evidence = simulation.run(Batch(1, 1000))[1]
     passed, unsettled = screen.accepts(evidence)

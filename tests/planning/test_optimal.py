@@ -6,7 +6,7 @@ import pytest
 from scipy import optimize, stats
 
 import reliabkit as rk
-from reliabkit.allocators import knapsack
+from reliabkit.planning.allocators import knapsack
 from tests import oracles
 
 COSTS = {

@@ -7,10 +7,10 @@ from scipy import integrate, special, stats
 
 import reliabkit as rk
 from reliabkit.model.component import prior_of
-from reliabkit.priors.conjugate import Gamma
-from reliabkit.priors.expectations import rate_moments
-from reliabkit.priors.numerical import Numerical
-from reliabkit.priors.quadrature import Density
+from reliabkit.model.priors.conjugate import Gamma
+from reliabkit.model.priors.expectations import rate_moments
+from reliabkit.model.priors.numerical import Numerical
+from reliabkit.model.priors.quadrature import Density
 
 SIGMA = math.log(5) / stats.norm.ppf(0.95)
 LAWS = {

@@ -8,9 +8,9 @@ import pytest
 from scipy import special, stats
 
 import reliabkit as rk
+from reliabkit.analysis.posterior.system import system_of
+from reliabkit.planning.simulation.truths import Batch, Simulation, Truths
 from reliabkit.planning.validation import _programme
-from reliabkit.posterior.simulation import Batch, Simulation, Truths
-from reliabkit.posterior.system import system_of
 
 ACCELERATED = [("a", 400, True), ("a", 700, True)] + [("a", 1000, False)] * 18
 

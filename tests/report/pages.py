@@ -11,7 +11,7 @@ from unittest import mock
 import matplotlib.pyplot as plt
 import nbformat
 
-from reliabkit.campaigns import planner
+from reliabkit.planning.campaigns import planner
 from reliabkit.report.page import page_of
 
 # Anything that one types: an option, a key, a call, a command, or a method's name.

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from reliabkit.posterior.system import system_of
+from reliabkit.analysis.posterior.system import system_of
 
 TIME = "<system-mission-time/>"
 

@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 
 import reliabkit as rk
+from reliabkit.analysis.posterior.system import system_of
 from reliabkit.files.openpsa import read_openpsa
-from reliabkit.posterior.system import system_of
 from tests.files.openpsa.samples import TIME, call, event, group, parameter, tree, use
 
 UNITS = ["fixed", "tested", "left", "right", "odd", "blank", "m1", "m2"]

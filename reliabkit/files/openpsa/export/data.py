@@ -9,8 +9,8 @@ from reliabkit.files.openpsa.stochastic.keys import stated
 from reliabkit.model.component import Component, laws_of, states_nothing
 from reliabkit.model.deviates import DEVIATES
 from reliabkit.model.formula import Formula, Unknown
+from reliabkit.model.priors.laws import Demand, Law, Wear
 from reliabkit.model.unavailability import Adjusted, PeriodicTest, Repairable
-from reliabkit.priors.laws import Demand, Law, Wear
 
 _TIME = tag("system-mission-time")
 _LONGEST_INLINE = 200

@@ -9,8 +9,8 @@ from reliabkit.files.openpsa.stochastic.events import PLAIN, Event, Quantity
 from reliabkit.files.openpsa.stochastic.keys import as_probability, scaled
 from reliabkit.model.common_cause import free_name
 from reliabkit.model.component import Component
+from reliabkit.model.priors.laws import Demand
 from reliabkit.model.unavailability import Adjusted
-from reliabkit.priors.laws import Demand
 
 
 def components_of(events: Mapping[str, Event]) -> dict[str, Component]:

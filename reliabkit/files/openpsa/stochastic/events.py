@@ -26,8 +26,8 @@ from reliabkit.files.openpsa.stochastic.values import (
 from reliabkit.model.common_cause import weighted
 from reliabkit.model.formula import Formula, Unknown, periodic_test
 from reliabkit.model.joint_formula import MIDDLE_ROW, JointFormula
+from reliabkit.model.priors.laws import Demand, Law, Wear
 from reliabkit.model.unavailability import Adjusted, Repairable
-from reliabkit.priors.laws import Demand, Law, Wear
 
 PLAIN = Adjusted()
 

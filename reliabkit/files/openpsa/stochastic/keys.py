@@ -11,8 +11,8 @@ from reliabkit.common.lazy import special
 from reliabkit.files.openpsa.stochastic.signed import is_clear
 from reliabkit.model.component import Component, prior_of
 from reliabkit.model.knowledge import LEAST_ALPHA, Z_95
-from reliabkit.priors.base import Prior
-from reliabkit.priors.conjugate import Beta, Gamma
+from reliabkit.model.priors.base import Prior
+from reliabkit.model.priors.conjugate import Beta, Gamma
 
 Keys = Mapping[str, Any]
 _IN_UNITS_OF_THE_RATE = ("rate", "rate_min", "rate_max", "sd")

@@ -14,9 +14,9 @@ from reliabkit.model.component import KEYS, Component, prior_of
 from reliabkit.model.formula import Formula, Unknown
 from reliabkit.model.joint_formula import JointFormula
 from reliabkit.model.knowledge import DATA_KEYS, KNOWLEDGE_CHECKS
+from reliabkit.model.priors.laws import Demand, Wear
+from reliabkit.model.priors.supplied import is_distribution
 from reliabkit.model.unavailability import Adjusted
-from reliabkit.priors.laws import Demand, Wear
-from reliabkit.priors.supplied import is_distribution
 
 _SPREAD = {"alpha", "error_factor", "sd"}
 _FIELD_DATA = set(DATA_KEYS)

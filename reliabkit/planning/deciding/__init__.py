@@ -1,0 +1,1 @@
+"""From real results to a verdict."""

@@ -1,0 +1,1 @@
+"""The order of tests: which one comes next."""

@@ -1,0 +1,153 @@
+"""Which component gets the next test, for a rule that goes one test at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from reliabkit.common import checks
+from reliabkit.common.arrays import Floats
+from reliabkit.common.errors import InputError, located
+from reliabkit.model.evidence import anticipated
+from reliabkit.model.priors.base import Moments
+from reliabkit.model.study import Study
+from reliabkit.planning.allocators.problem import Problem
+from reliabkit.planning.options import Allocation
+
+# From the study as anticipated so far, a score for each component or unit.
+OwnRule = Callable[[Study], Any]
+
+
+class Progress:
+    """The tests so far, and each unit's anticipated moments, kept up to date test by test."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.system, self.bench = problem, problem.system, problem.bench
+        self._as_thesis = problem.standing.bound == "thesis"
+        self.tests = self.bench.nothing.tests.copy()
+        # By unit: the three moments, then the variance to rank with.
+        self._state = np.array([*self.system.prior, self.system.prior.variance])
+        self.units, self.variance = Moments(*self._state[:3]), self._state[3]
+        self._ahead: dict[int, tuple[int, slice, Floats]] = {}
+        if self._as_thesis:
+            for row in range(self.tests.size):
+                self._set(row)
+        self.moments, self.pan_tai = self.system.pan_tai(self.units)
+        self._studied, self._study = self.tests.copy(), problem.study
+
+    def add(self, row: int) -> None:
+        self.tests[row] += 1
+        self._set(row)
+        self.moments, self.pan_tai = self.system.pan_tai(self.units)
+
+    def _set(self, row: int) -> None:
+        count = int(self.tests[row])
+        if row not in self._ahead or count - self._ahead[row][0] >= len(self._ahead[row][2]):
+            self._ahead[row] = (count, *self._look_ahead(row, count))
+        first, units, table = self._ahead[row]
+        self._state[:, units] = table[count - first]
+
+    def _look_ahead(self, row: int, count: int) -> tuple[slice, Floats]:
+        posterior = self.system.posterior
+        tests = np.arange(count, count + min(count + 32, 512))[None]
+        evidence = self.bench.evidence(
+            Allocation(np.full_like(tests, self.bench.nothing.track[row]), tests)
+        )
+        units, moments = posterior.moments(evidence)
+        variance = moments.variance
+        if self._as_thesis:
+            # Var(q) = t² Var(λ) E[exp(−2λt)]
+            own = posterior.exposure[units, None] ** 2 * posterior.rates(evidence)[1]
+            own *= moments.working**2 + variance
+            variance = np.where(posterior.has_exposure[units, None], own, variance)
+        return slice(units[0], units[-1] + 1), np.array([*moments, variance]).transpose(2, 0, 1)
+
+    def study(self) -> Study:
+        """The study, had the tests so far come out as anticipated."""
+        bench, components = self.bench, dict(self._study.components)
+        for row in np.flatnonzero(self.tests != self._studied).tolist():
+            name, tests = bench.names[row], self.tests[[row]]
+            seen = bench.evidence(Allocation(bench.nothing.track[[row]], tests)).seen(0)
+            with located(f"components.{name}"):
+                components[name] = anticipated(self.problem.study.components[name], seen, tests[0])
+        self._studied, self._study = self.tests.copy(), replace(self._study, components=components)
+        return self._study
+
+
+# From the progress so far, a score for each testable component.
+Ranking = Callable[[Progress], Floats]
+
+
+def _of_components(by_component: Callable[[Progress], Floats]) -> Ranking:
+    return lambda progress: by_component(progress)[progress.bench.components]
+
+
+def _variance_improvement(progress: Progress) -> Floats:
+    posterior, factors = progress.system.posterior, progress.pan_tai * progress.variance
+    # The units of a shared rate move together, so their deviations add.
+    if posterior.shared.size:
+        return posterior.summed(np.sqrt(factors)) ** 2
+    return posterior.summed(factors)
+
+
+def _pan_tai(progress: Progress) -> Floats:
+    return progress.system.posterior.summed(progress.pan_tai)
+
+
+def _birnbaum(progress: Progress) -> Floats:
+    factors = progress.system.diagram.gradient(*progress.units[:2])[2]
+    return progress.system.posterior.summed(np.abs(factors))
+
+
+def _variance_rrw(progress: Progress) -> Floats:
+    system = progress.system
+    if not system.exact or (pairs := system.diagram.pairs()) is None:
+        raise InputError(f"variance_rrw cannot rank here, because {system.why_inexact}")
+    return np.asarray(-pairs.variance_if_false(*progress.units)[system.posterior.first_unit])
+
+
+# These need no new study at each step. Bier is the variance improvement over one common number.
+QUICK_RANKINGS: dict[str, Ranking] = {
+    "bier": _of_components(_variance_improvement),
+    "pan_tai": _of_components(_pan_tai),
+    "variance_improvement": _of_components(_variance_improvement),
+    "variance_rrw": _of_components(_variance_rrw),
+    "birnbaum": _of_components(_birnbaum),
+    "equal": lambda progress: -progress.tests.astype(float),
+}
+
+
+def by_own_rule(rule: OwnRule) -> Ranking:
+    def ranking(progress: Progress) -> Floats:
+        given = rule(progress.study())
+        with located(f"rank_by, before test {progress.tests.sum() + 1:,}"):
+            return _scores(given, progress)
+
+    return ranking
+
+
+def _scores(given: Any, progress: Progress) -> Floats:
+    """A component with several units has the highest of their scores."""
+    if not isinstance(given, Mapping) and getattr(given, "ndim", 0) * hasattr(given, "items") != 1:
+        raise InputError(
+            "the rule must return a score for each component, as a mapping or a Series, "
+            f"not {checks.shown(given)}"
+        )
+    study, bench = progress.system.study, progress.bench
+    owners, left = study.units, zip(bench.names, progress.tests < bench.cap, strict=True)
+    scores: dict[str, list[float]] = {name: [] for name, is_open in left if is_open}
+    for name, score in given.items():
+        if name not in owners and name not in study.components:
+            hint = checks.suggestion(name, study.components)
+            raise InputError(f"there is no component {name!r}{hint}")
+        if (component := owners.get(name, name)) in scores:
+            infinite = isinstance(score, float) and np.isinf(score)
+            scores[component].append(
+                score if infinite else checks.finite(f"the score of {name}", score)
+            )
+    if missing := [name for name, own in scores.items() if not own]:
+        raise InputError(f"the rule gives no score for {missing[0]!r}, which may be tested")
+    return np.array([max(scores.get(name, [0.0])) for name in bench.names])
