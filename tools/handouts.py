@@ -18,9 +18,9 @@ from nbformat import NotebookNode
 
 from reliabkit.common.errors import InputError, located
 from tools.execution import read, tags
-from tools.notebooks import NOTEBOOKS, ROOT, publish
+from tools.notebooks import COURSE, ROOT, publish
 
-LESSONS = sorted([*NOTEBOOKS.glob("*_lesson_*.ipynb"), NOTEBOOKS / "13_acceptance_tests.ipynb"])
+LESSONS = sorted(COURSE.glob("*.ipynb"))
 PACKAGE = "reliabkit.zip"
 INSTALL = f'python -m pip install "./{PACKAGE}[notebook]"'
 START = f"""\
@@ -36,7 +36,7 @@ Choose *Run > Run All Cells* first, and again whenever you reopen the notebook: 
 the exercises need the cells above them. Shift+Enter runs one cell. In the code, `say` shows a \
 sentence, `show` a figure, and `words` picks an English or a French label. Code that only draws \
 is folded, and a click opens it."""
-_OUTSIDE = re.compile(r"\.\./((?:data|docs)/(?:[\w-]+/)*[\w-]+\.\w+)")
+_OUTSIDE = re.compile(r"(?:\.\./)+((?:data|docs)/(?:[\w-]+/)*[\w-]+\.\w+)")
 
 
 def handout(lesson: Path) -> dict[str, bytes]:
@@ -142,9 +142,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("-o", "--output", type=Path, default=ROOT / "handouts", metavar="FOLDER")
     folder = parser.parse_args(arguments).output
     try:
-        if folder.resolve() == NOTEBOOKS:
+        if folder.resolve() == COURSE:
             raise InputError(f"{folder}: the copies would replace the lessons themselves")
-        files = {"selfcheck.py": (NOTEBOOKS / "selfcheck.py").read_bytes(), PACKAGE: package()}
+        files = {"selfcheck.py": (COURSE / "selfcheck.py").read_bytes(), PACKAGE: package()}
         for lesson in LESSONS:
             files |= handout(lesson)
         publish({folder / name: content for name, content in files.items()})

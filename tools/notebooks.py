@@ -19,18 +19,23 @@ from tools.execution import CELL_SECONDS, NotebookError, check_parameters, execu
 
 ROOT = Path(__file__).resolve().parent.parent
 NOTEBOOKS, FIGURES = ROOT / "notebooks", ROOT / "figures"
+COURSE = NOTEBOOKS / "course"
+
+
+def stored() -> list[Path]:
+    """The research notebooks, then the lessons."""
+    return [*sorted(NOTEBOOKS.glob("*.ipynb")), *sorted(COURSE.glob("*.ipynb"))]
 
 
 def find(name: str) -> Path:
-    """A notebook by its path, or by the start of its name, such as `03`."""
+    """A notebook by its path, or by the start of its name, such as `03` or `course/2`."""
     if Path(name).is_file():
         return Path(name).resolve()
-    stored = sorted(NOTEBOOKS.glob("*.ipynb"))
-    matches = [path for path in stored if path.name.startswith(name)]
+    matches = [p for p in stored() if p.relative_to(NOTEBOOKS).as_posix().startswith(name)]
     if len(matches) > 1:
         raise InputError(f"{name!r} starts the names of {len(matches)} notebooks")
     if not matches:
-        hint = checks.suggestion(Path(name).stem, [path.stem for path in stored])
+        hint = checks.suggestion(Path(name).stem, [path.stem for path in stored()])
         raise InputError(f"there is no notebook {name!r}{hint}")
     return matches[0]
 
@@ -106,7 +111,7 @@ def publish(files: Mapping[Path, bytes]) -> int:
 
 def regenerate(options: argparse.Namespace) -> dict[Path, bytes]:
     """Every file that the command is to write."""
-    paths = [find(name) for name in options.notebooks] or sorted(NOTEBOOKS.glob("*.ipynb"))
+    paths = [find(name) for name in options.notebooks] or stored()
     parameters = parse_parameters(options.parameter)
     folder = options.output.resolve()
     if folder.exists() and not folder.is_dir():
@@ -139,7 +144,7 @@ def _parser() -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=purpose, description=purpose)
         command.set_defaults(parameter=[])
         command.add_argument(
-            "notebooks", nargs=count, metavar="NOTEBOOK", help="a path, or a number such as 03"
+            "notebooks", nargs=count, metavar="NOTEBOOK", help="a path, or 03, or course/2"
         )
         command.add_argument(
             "-o", "--output", type=Path, default=FIGURES, required=name == "run", metavar="FOLDER"

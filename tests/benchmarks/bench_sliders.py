@@ -15,7 +15,7 @@ import matplotlib.pyplot as plt
 
 from tools.execution import read
 from tools.handouts import LESSONS
-from tools.notebooks import NOTEBOOKS, find
+from tools.notebooks import COURSE, find
 
 TARGET = 0.5  # seconds
 
@@ -56,7 +56,7 @@ def main():
     plt.show = show
     print(f"{'notebook':36} redraws  median (s)  worst (s)  worst CPU (s)  worst / target")
     for path in [find(name) for name in sys.argv[1:]] or LESSONS:
-        with contextlib.chdir(NOTEBOOKS), contextlib.redirect_stdout(io.StringIO()):
+        with contextlib.chdir(COURSE), contextlib.redirect_stdout(io.StringIO()):
             wall, cpu = zip(*redraws(path), strict=True)
         print(
             f"{path.stem:36} {len(wall):7} {statistics.median(wall):11.3f} {max(wall):10.3f} "
@@ -65,5 +65,5 @@ def main():
 
 
 if __name__ == "__main__":
-    sys.path.insert(0, str(NOTEBOOKS))
+    sys.path.insert(0, str(COURSE))
     main()

@@ -14,9 +14,9 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 import reliabkit as rk
 from tools import handouts
 from tools.execution import read, tags
-from tools.notebooks import NOTEBOOKS
+from tools.notebooks import COURSE
 
-SELFCHECK = runpy.run_path(str(NOTEBOOKS / "selfcheck.py"))
+SELFCHECK = runpy.run_path(str(COURSE / "selfcheck.py"))
 CHECK = re.compile(r"^(\w+) = (Self|Code)Check\(", re.MULTILINE)
 RUN_EACH = """
 import json, pathlib
@@ -63,11 +63,11 @@ def answers_in(cells):
 
 def test_every_lesson_is_handed_out(folder):
     lessons = [
-        p for p in NOTEBOOKS.glob("*.ipynb") if re.match(r"# Lesson\b", read(p).cells[0].source)
+        p for p in COURSE.glob("*.ipynb") if re.match(r"# Lesson\b", read(p).cells[0].source)
     ]
     copies = {path.name for path in folder.glob("*.ipynb")}
     assert copies == {path.name for path in lessons}
-    assert {"13", "19"} < {name[:2] for name in copies}
+    assert set("12345678") == {name[0] for name in copies}
 
 
 @each_lesson
@@ -156,7 +156,7 @@ def test_assertions_go_and_the_rest_stays(source, kept):
         (new_code_cell("assert x; y = 1"), "a line of its own"),
         (new_code_cell("def check(x):\n    assert x"), "only assertions"),
         (new_code_cell("%time x\nassert x"), "not plain Python"),
-        (new_code_cell("open('../data/printed/none.csv')"), "does not exist"),
+        (new_code_cell("open('../../data/printed/none.csv')"), "does not exist"),
     ],
 )
 def test_a_lesson_that_cannot_be_handed_out_is_refused_by_name(tmp_path, cell, message):
@@ -168,6 +168,6 @@ def test_a_lesson_that_cannot_be_handed_out_is_refused_by_name(tmp_path, cell, m
 
 
 def test_the_lessons_themselves_are_never_overwritten(monkeypatch, tmp_path, capsys):
-    monkeypatch.setattr(handouts, "NOTEBOOKS", tmp_path.resolve())
+    monkeypatch.setattr(handouts, "COURSE", tmp_path.resolve())
     assert handouts.main(["-o", str(tmp_path)]) == 2
     assert "replace the lessons" in capsys.readouterr().err

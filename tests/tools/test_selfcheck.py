@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 import sympy as sp
 
-from tools.notebooks import NOTEBOOKS
+from tools.notebooks import COURSE
 
-MODULE = runpy.run_path(str(NOTEBOOKS / "selfcheck.py"))
+MODULE = runpy.run_path(str(COURSE / "selfcheck.py"))
 SelfCheck, CodeCheck = MODULE["SelfCheck"], MODULE["CodeCheck"]
 fingerprint, fingerprints = MODULE["fingerprint"], MODULE["fingerprints"]
 RIGHT, WRONG, FORMAT = "Correct", "Not yet", "Check the format"

@@ -6,9 +6,9 @@ import re
 import pytest
 
 from tools.execution import defaults, read, tags
-from tools.notebooks import FIGURES, NOTEBOOKS, ROOT
+from tools.notebooks import FIGURES, NOTEBOOKS, ROOT, stored
 
-PATHS = sorted(NOTEBOOKS.glob("*.ipynb"))
+PATHS = stored()
 LOCAL_PATH = re.compile(r"(?<![\w.:/+])/(home|Users|root|work|tmp|usr|var|opt)/|\b[A-Z]:\\\\\w+\\")
 each_notebook = pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
 
@@ -77,15 +77,17 @@ def test_its_links_and_figures_exist(path):
     for cell in read(path).cells:
         if cell.cell_type == "markdown":
             for link in re.findall(r"\]\(([\w./-]+\.\w+)(?:#[\w-]*)?\)", cell.source):
-                assert (NOTEBOOKS / link).exists()
+                assert (path.parent / link).exists()
         for name in re.findall(r'\bshow\([^"]*"([\w.-]+)", figures', cell.source):
             assert all((FIGURES / f"{name}.{kind}").is_file() for kind in ("pdf", "png", "csv"))
 
 
 def test_the_map_and_the_manual_list_every_notebook():
+    research = sorted(NOTEBOOKS.glob("*.ipynb"))[1:]
     for page in (NOTEBOOKS / "00_start_here.ipynb", ROOT / "docs/notebooks.md"):
         text = page.read_text(encoding="utf-8")
-        assert [path.name for path in PATHS[1:] if path.name not in text] == []
+        assert [path.name for path in research if path.name not in text] == []
+        assert "course/" in text
 
 
 def test_each_thesis_figure_is_found_by_its_number():

@@ -13,7 +13,8 @@ release = reliabkit.__version__
 html_show_copyright = html_show_sourcelink = html_copy_source = False
 
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx_copybutton"]
-include_patterns = ["*.md", "data/*.md", "docs/**", "notebooks/*.ipynb", "reports/*.md"]
+include_patterns = ["*.md", "data/*.md", "docs/**", "reports/*.md"]
+include_patterns += ["notebooks/*.ipynb", "notebooks/course/*.ipynb", "notebooks/course/README.md"]
 
 # Links and formulas are written as GitHub and Jupyter read them.
 myst_heading_anchors = 4

@@ -1,5 +1,6 @@
 """A page of every figure, under the notebook that draws it."""
 
+import re
 from pathlib import Path
 
 from tools.site.navigation import notebooks_by_kind, title_of
@@ -17,7 +18,7 @@ def write(source: Path) -> None:
     cards: dict[Path, list[str]] = {notebook: [] for notebook in notebooks}
     for figure in sorted(source.glob("figures/*.png")):
         notebook = _drawer(figure, notebooks)
-        cards[notebook].append(_card(figure, notebook))
+        cards[notebook].append(_card(figure, notebook.relative_to(source)))
     sections = [
         "\n".join([f"## {title_of(notebook)}\n", "::::{container} gallery", *its_cards, "::::\n"])
         for notebook, its_cards in cards.items()
@@ -27,7 +28,7 @@ def write(source: Path) -> None:
 
 
 def _drawer(figure: Path, notebooks: dict[Path, str]) -> Path:
-    """A figure starts with its notebook's number, but for the thesis's, which have their own."""
+    """A figure starts with its notebook's number, or else its notebook names it."""
     for notebook, text in notebooks.items():
         if figure.name[:3] == notebook.name[:3] or f'\\"{figure.stem}\\"' in text:
             return notebook
@@ -35,8 +36,8 @@ def _drawer(figure: Path, notebooks: dict[Path, str]) -> Path:
 
 
 def _card(figure: Path, notebook: Path) -> str:
-    name = figure.stem.removeprefix(notebook.name[:3]).replace("_", " ").capitalize()
+    name = re.sub(r"^(lesson_)?\d+_", "", figure.stem).replace("_", " ").capitalize()
     forms = [figure.with_suffix(suffix) for suffix in (".pdf", ".csv")]
     links = [f"[{form.suffix[1:].upper()}](figures/{form.name})" for form in forms if form.exists()]
-    picture = f"[![{name}](figures/{figure.name})](notebooks/{notebook.name})"
+    picture = f"[![{name}](figures/{figure.name})]({notebook.as_posix()})"
     return f":::{{container}}\n{picture}\n\n{name}\n\n{' '.join(links)}\n:::"

@@ -26,7 +26,7 @@ def write(source: Path) -> None:
     top_bar = [f"Tutorial <{_TUTORIAL}>", *parts, f"Notebooks <{_NOTEBOOKS}>", "gallery"]
     (source / "README.md").unlink()
     (source / "index.md").write_text(readme + toctree(top_bar), "utf-8")
-    for page in [*source.glob("*/*.md"), *source.glob("notebooks/*.ipynb")]:
+    for page in [*source.glob("*/*.md"), *source.glob("notebooks/**/*.ipynb")]:
         text = page.read_text("utf-8").replace("](../README.md", "](../index.md")
         page.write_text(_JUPYTER_ANCHOR.sub(lambda link: link[0].lower(), text), "utf-8")
     _list_notebooks(source)
@@ -35,14 +35,15 @@ def write(source: Path) -> None:
 def _list_notebooks(source: Path) -> None:
     with (source / f"{_NOTEBOOKS}.md").open("a", encoding="utf-8") as page:
         for caption, group in notebooks_by_kind(source).items():
-            page.write(toctree((f"/notebooks/{notebook.stem}" for notebook in group), caption))
+            pages = [*group[0].parent.glob("README.md"), *group]
+            names = (f"/{path.relative_to(source).with_suffix('').as_posix()}" for path in pages)
+            page.write(toctree(names, caption))
 
 
 def notebooks_by_kind(source: Path) -> dict[str, list[Path]]:
     """Each kind in the order to read it."""
-    every = sorted(source.glob("notebooks/*.ipynb"))
-    lessons = sorted((path for path in every if title_of(path).startswith("Lesson")), key=title_of)
-    return {"Research": [path for path in every if path not in lessons], "Lessons": lessons}
+    folders = {"Research": "notebooks", "Lessons": "notebooks/course"}
+    return {kind: sorted(source.glob(f"{folder}/*.ipynb")) for kind, folder in folders.items()}
 
 
 def title_of(notebook: Path) -> str:
