@@ -10,7 +10,7 @@ READY := .venv/.synced
 LOCK := requirements.lock
 # A universal lock: versions, markers and hashes for every platform, and no address.
 COMPILE := $(UV) pip compile --quiet pyproject.toml --universal --generate-hashes --all-extras \
-	--group dev --group docs --group benchmark --python-version 3.11 \
+	--group dev --group docs --group teaching --group benchmark --python-version 3.11 \
 	--custom-compile-command "make lock"
 
 .PHONY: campaign plan test lint docs lab figures handouts lock check-lock
@@ -66,5 +66,5 @@ $(UV):
 $(READY): pyproject.toml $(LOCK) | $(UV)
 	@test -x $(BIN)/python || $(UV) venv --quiet --allow-existing --python .uv/bin/python .venv
 	$(UV) pip install --quiet --compile-bytecode --python $(BIN)/python --constraints $(LOCK) \
-		--editable ".[notebook,dask]" --group dev --group docs
+		--editable ".[notebook,dask]" --group dev --group docs --group teaching
 	@touch $@

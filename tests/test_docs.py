@@ -54,7 +54,7 @@ def clone(tmp_path, monkeypatch):
     (tmp_path / "reliabkit").symlink_to(ROOT / "reliabkit")
     (tmp_path / ".venv").symlink_to(sys.prefix)
     monkeypatch.chdir(tmp_path)
-    monkeypatch.syspath_prepend(ROOT / "notebooks")  # for the lessons' self-checks
+    monkeypatch.syspath_prepend(ROOT / "notebooks/course")  # for the lessons' self-checks
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     with plt.rc_context():
         yield
