@@ -4,6 +4,7 @@ from .analysis.bracket import Bracket, bracket
 from .analysis.cutsets import CutSets, cutsets
 from .analysis.measures import importance, importance_over_time
 from .analysis.posterior.sampling import sample_reliability
+from .analysis.random_studies import random_study
 from .common.errors import ApproximationWarning, InputError
 from .files.export import export
 from .files.fmeca import read_fmeca
@@ -66,6 +67,7 @@ __all__ = [
     "parallel",
     "plan",
     "plot",
+    "random_study",
     "read_fmeca",
     "read_results",
     "sample_reliability",

@@ -276,9 +276,19 @@ def _summary(system: System, columns: dict[str, Floats], unreliability: float | 
         share = display.format_percent(columns["criticality"].max())
         sentences.append(f"A perfect {unit} would cut that probability most, by {share}.")
     if "bier" in columns and columns["bier"].any():
-        unit = system.units[int(columns["bier"].argmax())]
-        sentences.append(
-            f"Knowing {system.study.units[unit]} exactly would remove the most uncertainty: "
-            f"{display.format_percent(min(columns['bier'].max(), 1))} of the variance (Bier)."
-        )
+        sentences.append(_most_uncertain(system, columns))
     return " ".join(sentences)
+
+
+def _most_uncertain(system: System, columns: dict[str, Floats]) -> str:
+    """Bier's is the total Sobol index. What knowledge removes on average is the first-order one."""
+    row = int(columns["bier"].argmax())
+    name, total = system.study.units[system.units[row]], min(columns["bier"][row], 1)
+    share = f"{display.format_percent(total)} of the variance"
+    if not (system.exact and {"birnbaum", "pan_tai"} <= columns.keys()):
+        return f"The most uncertainty involves {name}: {share}, alone or with others (Bier)."
+    first_order = total * columns["birnbaum"][row] ** 2 / columns["pan_tai"][row]
+    return (
+        f"The most uncertainty involves {name}: knowing it exactly would remove {share} if it "
+        f"turned out at its mean (Bier), and {display.format_percent(first_order)} on average."
+    )

@@ -69,10 +69,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listed(names: Sequence[str], most: int = 5) -> str:
-    """Names in a sentence, cut short after `most`."""
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest
+def listed(names: Sequence[str], most: int = 5, *, of: str | None = None) -> str:
+    """Names in a sentence, cut short after `most`. Among counts, say what the rest are `of`."""
+    left = len(names) - most
+    rest = f", and some of {counted(left, f'other {of}')}" if of else f" and {left:,} more"
+    return ", ".join(names[:most]) + rest * (left > 0)
 
 
 class Table(NamedTuple):

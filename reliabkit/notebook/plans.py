@@ -19,7 +19,7 @@ def shown(plan: rk.Plan) -> bool:
 def spread(plan: rk.Plan) -> str:
     """Such as "13 of c1, 6 of c2"."""
     tested = sorted(filter(plan.tests.get, plan.tests), key=lambda name: -plan.tests[name])
-    return listed([f"{plan.tests[name]:,} of {name}" for name in tested]) or "none"
+    return listed([f"{plan.tests[name]:,} of {name}" for name in tested], of="component") or "none"
 
 
 def brief(plan: rk.Plan) -> str:

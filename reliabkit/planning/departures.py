@@ -33,7 +33,8 @@ def departures_from(plan: Plan, record: Record, rule: Rule) -> Departures:
     notes = []
     if lacking:
         effect = "Its rule cannot accept until they are" if rule.needs_whole_plan else _OTHER_RISKS
-        notes.append(f"The plan's tests are not complete: {listed(lacking)}. {effect}.")
+        which = listed(lacking, of="component")
+        notes.append(f"The plan's tests are not complete: {which}. {effect}.")
     if extra:
         notes.append(f"There are more tests of {listed(extra)} than planned. {_OTHER_RISKS}.")
     return Departures(bool(lacking), failures, tuple(notes))

@@ -26,7 +26,7 @@ from reliabkit.planning.allocators.risk_keeping import RiskKeeping
 from reliabkit.planning.allocators.stepwise import Stepwise
 from reliabkit.planning.order.ranking import QUICK_RANKINGS, OwnRule, by_own_rule
 from reliabkit.planning.result import Outlook, Plan
-from reliabkit.planning.rules.risks import limited_risks, shares
+from reliabkit.planning.rules.risks import grades, limited_risks, shares, tally
 from reliabkit.planning.simulation.truths import Simulation, Truths
 
 METHODS = ("optimal", "bier", "risk")
@@ -174,11 +174,10 @@ def _outlook(problem: Problem, outcome: Outcome, passes_by_bound: bool) -> Outlo
         (t.article.hours, bench.names[t.row]) for t in used if t.experiment.hours == math.inf
     ]
     outlook = Outlook(longest=max(stopped + endless), longest_life=max(endless, default=None))
-    if not (passes_by_bound and outcome.status == "met"):
+    if outcome.status != "met" or not (passes_by_bound or bench.zero_failures):
         return outlook
-    return outlook._replace(
-        rough_pass=_rough_pass(problem, outcome), thin=thin_margin(problem, outcome)
-    )
+    thin = thin_margin(problem, outcome) if passes_by_bound else None
+    return outlook._replace(risky_pass=_risky_pass(problem, outcome), thin=thin)
 
 
 def thin_margin(problem: Problem, outcome: Outcome) -> tuple[float, str] | None:
@@ -193,11 +192,21 @@ def thin_margin(problem: Problem, outcome: Outcome) -> tuple[float, str] | None:
     return (nominal, to_improve(problem.system)) if thin else None
 
 
-def _rough_pass(problem: Problem, outcome: Outcome) -> float:
-    """From a few runs, with the quick bound set right at the anticipated results."""
+def _risky_pass(problem: Problem, outcome: Outcome) -> float | None:
+    """Roughly the chance of passing, if a few runs show that the plan breaks a limit on risk."""
     system, plan = problem.system, outcome.allocation
     seed = derived(problem.seed, _ROUGH_PURPOSE)
     simulation = Simulation(Truths(system), problem.bench.programme(plan), seed)
     batch = next(simulation.batches(int(np.clip(2e7 / problem.effort, 64, 1000))))
-    quick = problem.standing.quick(simulation.run(batch)[1])
-    return float(reaches(quick + problem.worst(plan) - problem.quick(plan), problem.target).mean())
+    truth, evidence = simulation.run(batch)
+    if problem.bench.zero_failures:
+        passed = ~evidence.failures.any(axis=0)
+    else:
+        # The quick bound is set right at the anticipated results.
+        offset = problem.worst(plan) - problem.quick(plan)
+        passed = reaches(problem.standing.quick(evidence) + offset, problem.target)
+    found = shares(tally(grades(truth, problem.requirement), passed))
+    for risk, limit in limited_risks(problem.requirement).items():
+        if found[risk] is not None and found[risk] - 2 * found[f"{risk}_se"] > limit:
+            return float(passed.mean())
+    return None

@@ -30,7 +30,8 @@ class Outlook(NamedTuple):
     # The duration of the longest test and its component; and the same of those run to failure.
     longest: tuple[float, str] = (0.0, "")
     longest_life: tuple[float, str] | None = None
-    rough_pass: float | None = None
+    # Roughly the chance of passing, for a plan that clearly breaks a limit on risk.
+    risky_pass: float | None = None
     # If the margin is too thin: the unreliability at the mean rates, and what to improve.
     thin: tuple[float, str] | None = None
     # Where the mean rates miss the target: the chance that the system meets it all the same.

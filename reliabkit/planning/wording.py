@@ -124,11 +124,12 @@ def _thin(plan: Plan) -> str | None:
 def _drawbacks(plan: Plan) -> list[str]:
     """What would keep a lab from running the plan."""
     outlook, found = plan._outlook, []
-    if outlook.rough_pass is not None and outlook.rough_pass < _COIN_TOSS:
-        times = counted(max(round(10 * outlook.rough_pass), 1), "time")
+    if outlook.risky_pass is not None and plan.zero_failures:
+        if (chance := plan.pass_probability or 0) < _COIN_TOSS:
+            found.append("is a coin toss" if chance > 0.35 else "is worse than a coin toss")
+    elif outlook.risky_pass is not None and outlook.risky_pass < _COIN_TOSS:
+        times = counted(max(round(10 * outlook.risky_pass), 1), "time")
         found.append(f"is a coin toss, since real results pass it only about {times} in 10")
-    elif plan.zero_failures and (chance := plan.pass_probability or 0) < _COIN_TOSS:
-        found.append("is a coin toss" if chance > 0.35 else "is worse than a coin toss")
     longest, name = outlook.longest
     if (years := longest * float(ratio(plan._study.unit, "years") or 0)) > 1:
         found.append(f"runs {name} for about {format_number(float(f'{years:.2g}'))} years")

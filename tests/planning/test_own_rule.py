@@ -1,60 +1,103 @@
-import math
+"""A researcher's own rule: what it is shown, what it may return, and systems to try it on."""
 
+import numpy as np
 import pytest
 
 import reliabkit as rk
+from reliabkit import notebook
 
 
-def by_bier(study):
-    return rk.importance(study, measures="bier").bier
+def shown_to_a_rule(keys, target):
+    """The component at each of the first three steps."""
+    study, seen = rk.Study("a", {"a": keys}, rk.Requirement(target, 10_000)), []
 
+    def rule(study):
+        seen.append(study.components["a"])
+        return {"a": 1}
 
-def test_biers_factor_as_a_function_retraces_the_built_in_rule(thesis):
-    study = thesis.changed({"reliability": 0.83})
-    own, built_in = (
-        rk.plan(study, method="bier", rank_by=r, bound="delta") for r in (by_bier, "bier")
-    )
-    assert own.total > 5
-    assert own.history.equals(built_in.history)
-
-
-def test_the_highest_that_may_be_tested_gets_the_test(thesis):
-    def fixed(study):
-        return {"c1": 2, "c2": 3, "c3": math.inf, "c4": -math.inf}
-
-    study = thesis.changed({"reliability": 0.825, "c2.max_tests": 2, "c3.max_tests": 0})
-    plan = rk.plan(study, method="bier", rank_by=fixed, bound="delta")
-    assert plan.status == "met"
-    assert plan.history.component[1:].tolist() == ["c2"] * 2 + ["c1"] * (plan.total - 2)
-    table = rk.sweep(study, {"rank_by": [fixed, "bier"]}, method="bier", bound="delta")
-    assert table.total[0] == plan.total
-
-
-@pytest.mark.parametrize("name", ["criticality", "raw", "butler", "fussell_vesely"])
-def test_any_measure_can_rank(thesis, name):
-    factors = rk.importance(thesis, measures=name)[name]
-    plan = rk.plan(thesis, method="bier", rank_by=name, budget=1, bound="delta")
-    best = factors.min() if name == "butler" else factors.max()
-    assert factors[plan.history.component[1]] == pytest.approx(best)
-
-
-def test_a_rule_that_keeps_to_a_useless_component_is_given_up(thesis):
-    scores = {"c1": 0, "c2": 0, "c3": 1, "c4": 0}
-    plan = rk.plan(thesis, method="bier", rank_by=lambda study: scores, bound="delta")
-    assert (plan.status, plan.total) == ("over-budget", 256)
-    assert "keeps to c3" in plan.summary
+    rk.plan(study, method="bier", rank_by=rule, rounds=3)
+    return seen[:3]
 
 
 @pytest.mark.parametrize(
-    ("scores", "message"),
+    ("keys", "key", "values", "alphas"),
     [
-        ({"c1": 1, "c2": math.nan, "c3": 0, "c4": 0}, "before test 1: the score of c2 .* nan"),
-        ({"c1": 1, "c2": "high", "c3": 0, "c4": 0}, "the score of c2 must be a number"),
-        ({"c1": 1}, "no score for 'c2'"),
-        ({"C1": 1}, "no component 'C1'; did you mean 'c1'"),
-        ([1, 2, 3, 4], "a mapping or a Series"),
+        ({"rate": 1e-5, "alpha": 2}, "rate", [1e-5] * 3, [2, 3, 4]),
+        ({"mtbf": 1e5, "alpha": 2}, "mtbf", [1e5] * 3, [2, 3, 4]),
+        ({"beta": 2e5, "alpha": 2}, "beta", [2e5, 3e5, 4e5], [2, 3, 4]),
+        ({"failures": 2, "hours": 2.5e5}, "rate", [1e-5] * 3, [2.5, 3.5, 4.5]),
+        ({"rate": 2e-5, "alpha": 2, "failures": 1, "hours": 2e5}, "rate", [1e-5] * 3, [3, 4, 5]),
+        ({"probability": 0.1, "alpha": 2}, "probability", [0.1] * 3, [2, 2.1, 2.2]),
     ],
 )
-def test_bad_scores_are_refused(thesis, scores, message):
-    with pytest.raises(rk.InputError, match=message):
-        rk.plan(thesis, method="bier", rank_by=lambda study: scores, bound="delta")
+def test_a_rule_reads_the_knowledge_so_far(keys, key, values, alphas):
+    seen = shown_to_a_rule(keys, 0.89)
+    assert [each.alpha for each in seen] == pytest.approx(alphas)
+    assert [getattr(each, key) for each in seen] == pytest.approx(values)
+    assert {each.failures for each in seen} == {None}
+
+
+def test_a_prior_with_no_alpha_shows_its_anticipated_data():
+    seen = shown_to_a_rule({"rate": 1e-5, "error_factor": 5}, 0.89)
+    assert [each.failures for each in seen] == [None, 1, 2]
+
+
+def test_a_rule_of_least_alpha_levels_the_knowledge(thesis):
+    def least_known(study):
+        return {name: -part.alpha for name, part in study.components.items()}
+
+    plan = rk.plan(thesis, method="bier", rank_by=least_known, budget=15)
+    assert plan.tests == {"c1": 0, "c2": 8, "c3": 0, "c4": 7}
+
+
+@pytest.mark.parametrize("more", [{}, {"common_cause": 0.1}])
+def test_importance_is_a_rule_where_a_component_has_a_quantity(more):
+    parts = {"v": {"rate": 5e-6, "alpha": 2}, "p": {"rate": 3e-5, "alpha": 2, "quantity": 2} | more}
+    study = rk.Study(rk.series("v", rk.parallel("p")), parts, rk.Requirement(0.8, 10_000))
+    plan = rk.plan(study, method="bier", rank_by=lambda s: rk.importance(s, measures="bier").bier)
+    assert plan.status == "met" and plan.tests["p"] > plan.tests["v"]
+    with pytest.raises(KeyError, match="a row for each unit of p"):
+        rk.plan(study, method="bier", rank_by=lambda s: {"p": rk.importance(s).bier["p"]})
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 5, 8, 30])
+def test_a_random_study_needs_tests_and_yields_to_them(size):
+    for seed in range(3):
+        study = rk.random_study(size, rng=seed)
+        assert len(study.components) == len(study.units) == size
+        assert (rk.importance(study, measures="birnbaum").birnbaum > 0).all()
+        assert rk.plan(study, method="bier").status == "met"
+
+
+def test_a_seed_repeats_a_random_study_and_a_generator_moves_on():
+    assert rk.random_study(5, rng=1) == rk.random_study(5, rng=1) != rk.random_study(5, rng=2)
+    rng = np.random.default_rng(0)
+    assert rk.random_study(5, rng=rng) != rk.random_study(5, rng=rng)
+    with pytest.raises(rk.InputError, match="size"):
+        rk.random_study(0, rng=0)
+
+
+def test_what_knowledge_removes_at_the_mean_and_on_average():
+    pair = rk.Study(rk.parallel(*"ab"), {n: {"rate": 2e-5, "alpha": 1} for n in "ab"}, time=10_000)
+    mean, square = 1 - 1 / 1.2, 1 - 2 / 1.2 + 1 / 1.4  # of each q
+    removed = (square - mean**2) / (square**2 - mean**4)
+    assert (
+        f"remove {square * removed:.1%} of the variance if it turned out at its mean (Bier), "
+        f"and {mean**2 * removed:.1%} on average"
+    ) in rk.importance(pair).summary
+
+
+@pytest.mark.parametrize("options", [{}, {"zero_failures": True, "calendar": 100_000}])
+def test_a_plan_that_keeps_both_risks_is_no_coin_toss(thesis, options):
+    assert "coin toss" in rk.plan(thesis, **options).summary
+    lenient = thesis.changed({"consumer_risk": 0.15, "producer_risk": 0.8})
+    plan = rk.plan(lenient, **options)
+    check = rk.validate(lenient, plan, draws=2_000)
+    assert check.consumer_risk < 0.15 and check.producer_risk < 0.8
+    assert check.pass_probability < 0.7 and "coin toss" not in plan.summary
+
+
+def test_a_long_list_of_tests_counts_its_rest_in_components():
+    parts = {name: {"rate": 1e-6, "alpha": 1} for name in "abcdef"}
+    plan = rk.plan(rk.Study(rk.series(*parts), parts, rk.Requirement(0.93, 10_000)), bound="delta")
+    assert notebook.spread(plan).endswith(", and some of 1 other component")

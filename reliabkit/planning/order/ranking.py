@@ -11,8 +11,10 @@ import numpy as np
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError, located
+from reliabkit.model.component import Component, prior_of
 from reliabkit.model.evidence import anticipated
 from reliabkit.model.priors.base import Moments
+from reliabkit.model.priors.conjugate import Conjugate
 from reliabkit.model.study import Study
 from reliabkit.planning.allocators.problem import Problem
 from reliabkit.planning.options import Allocation
@@ -36,7 +38,8 @@ class Progress:
             for row in range(self.tests.size):
                 self._set(row)
         self.moments, self.pan_tai = self.system.pan_tai(self.units)
-        self._studied, self._study = self.tests.copy(), problem.study
+        # No count is −1, so the first study also takes in the data that came before the plan.
+        self._studied, self._study = np.full_like(self.tests, -1), problem.study
 
     def add(self, row: int) -> None:
         self.tests[row] += 1
@@ -70,11 +73,29 @@ class Progress:
         bench, components = self.bench, dict(self._study.components)
         for row in np.flatnonzero(self.tests != self._studied).tolist():
             name, tests = bench.names[row], self.tests[[row]]
-            seen = bench.evidence(Allocation(bench.nothing.track[[row]], tests)).seen(0)
+            component = self.problem.study.components[name]
             with located(f"components.{name}"):
-                components[name] = anticipated(self.problem.study.components[name], seen, tests[0])
+                if tests[0]:
+                    seen = bench.evidence(Allocation(bench.nothing.track[[row]], tests)).seen(0)
+                    component = anticipated(component, seen, tests[0])
+                components[name] = _as_known_now(component)
         self._studied, self._study = self.tests.copy(), replace(self._study, components=components)
         return self._study
+
+
+def _as_known_now(component: Component) -> Component:
+    """With its data taken into its Gamma or Beta prior, so that `alpha` is the current one.
+
+    The mean stays under the key that stated it. Any other prior keeps its data beside it.
+    """
+    prior = prior_of(component)
+    if component.failures is None or not isinstance(prior, Conjugate):
+        return component
+    means = {"beta": prior.beta, "mtbf": 1 / prior.mean}
+    key = next((key for key in means if getattr(component, key) is not None), "rate")
+    mean = {"probability": prior.mean} if prior.on_demand else {key: means.get(key, prior.mean)}
+    no_data: dict[str, Any] = {"failures": None, "hours": None, "demands": None, "lives": ()}
+    return replace(component, alpha=prior.alpha, _doubt=1.0, **mean, **no_data)
 
 
 # From the progress so far, a score for each testable component.
@@ -122,7 +143,17 @@ QUICK_RANKINGS: dict[str, Ranking] = {
 
 def by_own_rule(rule: OwnRule) -> Ranking:
     def ranking(progress: Progress) -> Floats:
-        given = rule(progress.study())
+        study = progress.study()
+        try:
+            given = rule(study)
+        except KeyError as error:
+            name = str(*error.args[:1])
+            if name in study.components and name not in study.units:
+                error.add_note(
+                    f"`importance` has a row for each unit of {name}, and none for {name} itself. "
+                    "Scores may be by unit: `study.units` gives each unit's component."
+                )
+            raise
         with located(f"rank_by, before test {progress.tests.sum() + 1:,}"):
             return _scores(given, progress)
 
