@@ -15,7 +15,7 @@ from reliabkit.common.progress import progress
 from reliabkit.model.study import Study
 from reliabkit.planning.allocators.optimal import Optimal, Optimiser
 from reliabkit.planning.allocators.problem import Problem
-from reliabkit.planning.options import Allocation
+from reliabkit.planning.allocators.tracks import Allocation
 
 if TYPE_CHECKING:
     import pandas as pd

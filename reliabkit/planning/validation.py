@@ -23,7 +23,7 @@ from reliabkit.common.workers import in_threads, on_executor
 from reliabkit.model.component import Component, experiment_of, offers, untestable_because
 from reliabkit.model.requirement import Requirement
 from reliabkit.model.study import Study, requirement_of
-from reliabkit.planning.options import MOST_TESTS, within_calendar
+from reliabkit.planning.allocators.tracks import MOST_TESTS, within_calendar
 from reliabkit.planning.result import Plan
 from reliabkit.planning.rules.acceptance import BoundReaches, Rule, passes_when, rule_for
 from reliabkit.planning.rules.risks import grades, shares, tally

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from reliabkit.planning.options import Allocation, Bench
+from reliabkit.planning.allocators.tracks import Allocation, Bench
 
 
 def cheapest_passing(

@@ -16,7 +16,7 @@ import numpy as np
 from reliabkit.common.arrays import Bools, Floats, Ints
 from reliabkit.planning.allocators import knapsack
 from reliabkit.planning.allocators.knapsack import Items, Relaxation
-from reliabkit.planning.options import MOST_TESTS, Allocation, Bench
+from reliabkit.planning.allocators.tracks import MOST_TESTS, Allocation, Bench
 
 Score = Callable[[Allocation], Floats]  # a value for each row; less is better
 _PARTS = 8  # that a hole is cut into

@@ -8,7 +8,7 @@ from reliabkit.analysis.posterior.system import System
 from reliabkit.planning.allocators.outcome import Cause, Obstacle, Outcome
 from reliabkit.planning.allocators.polishing import Polisher
 from reliabkit.planning.allocators.problem import Problem
-from reliabkit.planning.options import MOST_TESTS, Allocation
+from reliabkit.planning.allocators.tracks import MOST_TESTS, Allocation
 
 
 def reach(problem: Problem, most: Allocation) -> Allocation | Outcome:

@@ -23,7 +23,7 @@ from reliabkit.planning.allocators.outcome import Outcome
 from reliabkit.planning.allocators.polishing import Polisher
 from reliabkit.planning.allocators.problem import Problem
 from reliabkit.planning.allocators.surrogate import DeltaVariance, Tangent
-from reliabkit.planning.options import Allocation
+from reliabkit.planning.allocators.tracks import Allocation
 
 _ROUNDS = 8
 _MOST_RIVALS = 4096

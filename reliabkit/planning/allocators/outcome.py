@@ -7,7 +7,7 @@ from enum import Enum, auto
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from reliabkit.common.arrays import Ints
-from reliabkit.planning.options import Allocation
+from reliabkit.planning.allocators.tracks import Allocation
 
 if TYPE_CHECKING:
     from reliabkit.planning.allocators.problem import Problem

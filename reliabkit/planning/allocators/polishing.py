@@ -17,7 +17,7 @@ from reliabkit.common.arrays import Floats
 from reliabkit.planning.allocators.menus import Menu
 from reliabkit.planning.allocators.problem import Problem
 from reliabkit.planning.allocators.surrogate import DeltaVariance
-from reliabkit.planning.options import Allocation
+from reliabkit.planning.allocators.tracks import Allocation
 
 # In nanoseconds, as the two efforts count them.
 _SIMULATING, _RANKING = 3e9, 3e7

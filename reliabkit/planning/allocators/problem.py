@@ -14,7 +14,7 @@ from reliabkit.common import checks
 from reliabkit.common.arrays import Floats, Seed
 from reliabkit.common.randomness import seed_from
 from reliabkit.model.study import Study, requirement_of
-from reliabkit.planning.options import Allocation, Bench
+from reliabkit.planning.allocators.tracks import Allocation, Bench
 
 
 class Problem:

@@ -26,7 +26,7 @@ from reliabkit.planning.allocators.obstacles import capped, redesign
 from reliabkit.planning.allocators.outcome import Cause, Obstacle, Outcome
 from reliabkit.planning.allocators.problem import Problem
 from reliabkit.planning.allocators.surrogate import DeltaVariance
-from reliabkit.planning.options import MOST_TESTS, Allocation
+from reliabkit.planning.allocators.tracks import MOST_TESTS, Allocation
 from reliabkit.planning.rules.acceptance import MeanReaches
 from reliabkit.planning.rules.risks import BAD, GOOD, grades, hits_and_totals, limited_risks, tally
 from reliabkit.planning.simulation.truths import Batch, Simulation, Truths

@@ -15,7 +15,7 @@ from reliabkit.model.priors.base import Moments
 from reliabkit.planning.allocators.obstacles import reach
 from reliabkit.planning.allocators.outcome import Cause, Obstacle, Outcome, Step
 from reliabkit.planning.allocators.problem import Problem
-from reliabkit.planning.options import Allocation
+from reliabkit.planning.allocators.tracks import Allocation
 from reliabkit.planning.order.ranking import Progress, Ranking
 
 MOST_STEPS = 200_000

@@ -9,7 +9,7 @@ from reliabkit.analysis.posterior.evidence import Evidence
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.model.priors.base import Moments
 from reliabkit.planning.allocators.problem import Problem
-from reliabkit.planning.options import Allocation, Bench
+from reliabkit.planning.allocators.tracks import Allocation, Bench
 
 _MOST_CALIBRATION = 1e7
 

@@ -17,7 +17,7 @@ from reliabkit.model.priors.base import Moments
 from reliabkit.model.priors.conjugate import Conjugate
 from reliabkit.model.study import Study
 from reliabkit.planning.allocators.problem import Problem
-from reliabkit.planning.options import Allocation
+from reliabkit.planning.allocators.tracks import Allocation
 
 # From the study as anticipated so far, a score for each component or unit.
 OwnRule = Callable[[Study], Any]
