@@ -1,10 +1,17 @@
 from .acceptance import expected_time, operating_characteristic, sequential_chart
 from .bench import schedule
 from .campaigns import acceptance_curve, boundaries, cost_curve
+from .designs import (
+    before_after,
+    criticality_matrix,
+    growth,
+    lives,
+    nomograph,
+    pareto,
+    stress_strength,
+)
 from .diagrams.drawing import diagram
 from .doubts import tornado
-from .failure_modes import before_after, criticality_matrix, pareto
-from .lifetimes import growth, lives, nomograph, stress_strength
 from .planning import frontier, heat_map, history, sweep
 from .saving import save
 from .standing import distribution, importance

@@ -52,6 +52,12 @@ MEASURE_LABELS = {
     "variance_rrw": ("Variance risk reduction worth", "RRW en variance"),
 }
 BOUND_COLOURS = {"posterior": BLUE, "moments": GREEN, "delta": ORANGE, "thesis": RED}
+_IN_FRENCH = {
+    "posterior": "a posteriori",
+    "moments": "des moments",
+    "thesis": "du mémoire",
+    "classical": "classique",
+}
 # Closer to 1 than this, R's digits crowd the axis and its tail spans decades.
 _NEARLY_SURE = 1e-3
 
@@ -86,7 +92,7 @@ def importance(
         edgecolor="white",
         height=0.7,
     )
-    ax.bar_label(bars, [_bar_label(value) for value in values], padding=3, size="small")
+    ax.bar_label(bars, [measure_text(value) for value in values], padding=3, size="small")
     ax.set_yticks(np.arange(len(values)), [plain(name, 40) for name in values.index])
     ax.set_ylim(len(values) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
@@ -98,10 +104,14 @@ def importance(
     return ax
 
 
-def _bar_label(value: float) -> str:
-    if np.isinf(value):
-        return "∞"
-    return format_probability(value) if 0.99 < value < 1 - 1e-12 else f"{value:.3g}"
+def measure_text(value: float) -> str:
+    if 0.99 < value < 1 - 1e-12:
+        return format_probability(value)
+    return f"{value:.{4 if 1 < value < 1.1 or 1e3 <= value < 1e4 else 3}g}".replace("inf", "∞")
+
+
+def bound_name(bound: str) -> str:
+    return words(f"{bound} bound", f"borne {_IN_FRENCH.get(bound, bound)}")
 
 
 def distribution(
@@ -140,8 +150,7 @@ def distribution(
     for rank, each in enumerate(found[: len(names)]):
         colour = BOUND_COLOURS.get(each.bound, GREY)
         label = (
-            f"{words(f'{each.bound} bound', f'borne {each.bound}')} "
-            f"{format_probability(each.lower)}, "
+            f"{bound_name(each.bound)} {format_probability(each.lower)}{words(',', ' ;')} "
             f"{words('holds', 'tient à')} {format_percent(each.achieved_confidence)}"
         )
         place = 1 - each.lower if rare else each.lower

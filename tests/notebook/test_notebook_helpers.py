@@ -85,7 +85,7 @@ def test_a_study_is_found_from_any_folder(tmp_path, monkeypatch):
 
 
 def test_in_batch_a_slider_makes_no_widget_but_its_callback_is_tried(capsys, monkeypatch):
-    monkeypatch.setattr("reliabkit.notebook.showing.in_batch_kernel", lambda: True)
+    monkeypatch.setattr("reliabkit.notebook.in_batch_kernel", lambda: True)
     seen = []
     nb.interact(size=ipywidgets.IntSlider(7))(lambda size: print(seen.append(size)))
     assert seen == [7] and not capsys.readouterr().out

@@ -8,7 +8,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import reliabkit as rk
-from reliabkit.plot.drawn import as_csv
+from reliabkit.plot.saving import as_csv
 from reliabkit.plot.style import plain
 from tools.figure_data import difference
 
@@ -129,3 +129,46 @@ def test_bad_options_are_refused(tmp_path):
         with pytest.raises(rk.InputError):
             call()
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("style", [{}, {"titles": False}, {"context": "talk"}])
+def test_a_figure_takes_any_width_in_mm(tmp_path, style):
+    rk.plot.use_style(width=117.5, **style)
+    ax = panels()
+    ax.set_title("A finding that is much too long for one line " * 3)
+    rk.plot.save(ax, "a", tmp_path)
+    assert millimetres(tmp_path / "a.pdf") == pytest.approx(117.5, abs=0.3)
+    assert ax.figure.get_tightbbox().x1 * 25.4 <= 118
+
+
+@pytest.mark.parametrize("bad", [{"width": 3.5}, {"labels": ["a"]}, {"labels": {"a": 1}}])
+def test_a_width_in_inches_and_odd_labels_are_refused(bad):
+    with pytest.raises(rk.InputError, match=r"width is in mm|label"):
+        rk.plot.use_style(**bad)
+
+
+def texts(figure):
+    figure.draw_without_rendering()
+    found = (text.get_text() for text in figure.findobj(mpl.text.Text) if text.get_visible())
+    return {text.replace("\N{ZERO WIDTH SPACE}", "").replace("\u202f", " ") for text in found}
+
+
+def test_french_has_decimal_commas_but_names_and_data_keep_their_points(tmp_path):
+    rk.plot.use_style("fr")
+    ax = panels()
+    ax.plot([0, 0.5, 1], [1, 2, 3], label=plain("pump 2.5"))
+    ax.axhline(1.234, label="objectif 1.234")
+    ax.set_title("12,345.6 essais, 90%")
+    ax.legend()
+    rk.plot.save(ax, "a", tmp_path, data=True)
+    rk.plot.save(ax, "a", None)
+    assert {"0,2", "pump 2.5", "objectif 1,234", "12 345,6 essais, 90 %"} <= texts(ax.figure)
+    assert "objectif 1.234" in (tmp_path / "a.csv").read_text("utf-8")
+
+
+def test_labels_shorten_names_in_charts_and_diagrams():
+    long = "main coolant circulation pump"
+    study = rk.Study(long, {long: {"rate": 1e-5, "alpha": 2}}, time=1000)
+    rk.plot.use_style(labels={long: "MCP"})
+    assert "MCP" in texts(rk.plot.diagram(study, ax=panels()).figure)
+    assert "MCP" in texts(rk.plot.importance(rk.importance(study), ax=panels()).figure)

@@ -88,8 +88,9 @@ def _still_running(readings: Sequence[Reading]) -> str:
     counts: Counter[str] = Counter()
     for each in readings:
         counts[each.component] += each.count
+    running = listed([f"{n:,} of {name}" for name, n in counts.items()], of="component")
     return (
-        f"Still running: {listed([f'{n:,} of {name}' for name, n in counts.items()])}. The rule "
+        f"Still running: {running}. The rule "
         "takes an article when its test is over, so these are among any tests still to run. If "
         "one was stopped, mark it as survived"
     )

@@ -1,4 +1,4 @@
-"""One call that draws any structure."""
+"""One call that draws any structure, with each box in its own colour or shaded by importance."""
 
 from __future__ import annotations
 
@@ -6,31 +6,34 @@ import math
 import textwrap
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from numbers import Real
+from typing import Any
 
+import matplotlib as mpl
+import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LogNorm, Normalize, to_rgb
+from matplotlib.typing import ColorType
 
+from reliabkit.analysis.measures import importance
 from reliabkit.common import checks
-from reliabkit.common.display import counted, format_probability
+from reliabkit.common.display import counted
 from reliabkit.common.errors import InputError
 from reliabkit.model.structure import GATES, Structure
 from reliabkit.model.study import Study
 from reliabkit.plot.diagrams.blocks import block_sketch
 from reliabkit.plot.diagrams.folding import Folder, Part
-from reliabkit.plot.diagrams.painting import MARGIN, paint
-from reliabkit.plot.diagrams.shading import Shading
-from reliabkit.plot.diagrams.sketch import SMALL_FONT, Label, Sketch, extent, wrapped
+from reliabkit.plot.diagrams.sketch import MARGIN, SMALL_FONT, Label, Sketch, extent, paint, wrapped
 from reliabkit.plot.diagrams.trees import tree_sketch
-from reliabkit.plot.standing import MEASURE_LABELS
-from reliabkit.plot.style import axes, plain, words
-
-if TYPE_CHECKING:
-    import pandas as pd
+from reliabkit.plot.standing import MEASURE_LABELS, measure_text
+from reliabkit.plot.style import PALETTE, axes, colours, escaped, plain, words
 
 KINDS = ("blocks", "fault_tree")
 PAGE = (820.0, 700.0)  # points
 MOST_PARTS = 600
 _ROOMS = (160, 110, 80, 60, 45, 32, 24, 16, 12)
+_UNCOLOURED = "#F2F2F2"
 _MOST_LEVELS = 24
 _MOST_INCHES = 60.0
 _NO_BLOCKS = ("not", "xor", "nand", "nor")
@@ -76,7 +79,7 @@ def diagram(
     ax = axes(ax, size)
     paint(sketch, ax, shading.fill)
     if title is not None:
-        ax.set_title(plain(title), loc="center")
+        ax.set_title(escaped(title), loc="center")
     if shading.scale is not None:
         known = MEASURE_LABELS.get(str(shading.measure))
         label = words(*known) if known else plain(str(shading.measure or "").replace("_", " "), 40)
@@ -166,7 +169,7 @@ def _write(parts: Sequence[Part], folder: Folder, sign: int, as_tree: bool) -> l
         if not math.isnan(part.value):
             # A part's own importance can exceed that of every unit in it, so say whose this is.
             whose = words("worst one: ", "le pire : ") if part.hidden else ""
-            lines.append(whose + _number(sign * part.value))
+            lines.append(whose + measure_text(sign * part.value))
         part.text = "\n".join(lines)
     notes = []
     if max(drawn.values(), default=0) > 1:
@@ -176,12 +179,6 @@ def _write(parts: Sequence[Part], folder: Folder, sign: int, as_tree: bool) -> l
     if as_tree and any(part.kind == "network" for part in parts):
         notes.append(words("square gate: a network is cut", "porte carrée : réseau coupé"))
     return notes
-
-
-def _number(value: float) -> str:
-    if 0.99 < value < 1 - 1e-12:
-        return format_probability(value)
-    return f"{value:.{4 if 1 < value < 1.1 or 1e3 <= value < 1e4 else 3}g}".replace("inf", "∞")
 
 
 def _with_notes(sketch: Sketch, notes: Sequence[str]) -> Sketch:
@@ -195,3 +192,73 @@ def _with_notes(sketch: Sketch, notes: Sequence[str]) -> Sketch:
     page.place(sketch, (page.width - sketch.width) / 2, 0)
     page.labels.append(Label(page.width / 2, page.height - height / 2, text, SMALL_FONT))
     return page
+
+
+class Shading:
+    """`values` holds each unit's importance, and is empty where none was asked for."""
+
+    def __init__(self, model: Study | Structure, colour_by: Any, time: float | None) -> None:
+        is_study = isinstance(model, Study)
+        self.owners = model.units if isinstance(model, Study) else {u: u for u in model.units}
+        self.measure = colour_by if isinstance(colour_by, str) else getattr(colour_by, "name", "")
+        self.exact = True
+        if isinstance(colour_by, str):
+            if not isinstance(model, Study):
+                raise InputError(
+                    f"colouring by {colour_by} needs a Study; for a bare structure, "
+                    "give colour_by a value for each unit"
+                )
+            table = importance(model, time=time, measures=[colour_by])
+            self.exact = f"{colour_by}_se" not in table
+            colour_by = table[colour_by]
+        self.values = {} if colour_by is None else self._checked(colour_by)
+        # Butler's measure is a rank, so the least is the most important.
+        self.sign = -1 if self.measure == "butler" else 1
+        self.scale = None if colour_by is None else self._scale()
+        names = list(self.owners.values()) if is_study else sorted(self.owners)
+        self._own = colours(names) if len(set(names)) <= len(PALETTE) else {}
+
+    def _checked(self, given: Any) -> dict[str, float]:
+        if not isinstance(given, Mapping) and getattr(given, "ndim", None) != 1:
+            raise InputError(
+                "colour_by must be a measure's name, or map each unit to a number (one column of "
+                f"an importance table), not a {type(given).__name__}"
+            )
+        if not hasattr(given, "items"):
+            raise InputError("colour_by needs the units' names: pass a dict or a pandas Series")
+        values = {}
+        for unit, value in given.items():
+            if unit not in self.owners:
+                hint = checks.suggestion(unit, self.owners)
+                raise InputError(f"colour_by: there is no unit {checks.shown(unit)}{hint}")
+            if not isinstance(value, Real):
+                raise InputError(f"colour_by: {unit} must be a number, not {checks.shown(value)}")
+            values[unit] = float(value)
+        return values
+
+    def _scale(self) -> ScalarMappable:
+        finite = [value for value in self.values.values() if math.isfinite(value)] or [1.0]
+        low, high = min(finite), max(finite)
+        if math.inf in self.values.values():
+            high += abs(high) / 3  # keeps the darkest shade for infinity
+        if low > 0 and high > 1000 * low:
+            norm: Normalize = LogNorm(low, high)
+        else:
+            low = low if self.sign < 0 else min(low, 0)
+            norm = Normalize(low, high if high > low else low + 1)
+        return ScalarMappable(norm, mpl.colormaps["YlOrBr_r" if self.sign < 0 else "YlOrBr"])
+
+    def fill(self, part: Part | None) -> ColorType:
+        if part is None:
+            return "white"
+        if self.scale is not None and not math.isnan(part.value):
+            norm = self.scale.norm
+            assert isinstance(norm, Normalize) and norm.vmin is not None and norm.vmax is not None
+            value = min(max(self.sign * part.value, norm.vmin), norm.vmax)
+            return self.scale.cmap(float(norm(value)))
+        if self.scale is None and self._own and part.kind == "unit":
+            red, green, blue = (
+                0.75 + 0.25 * c for c in to_rgb(self._own[self.owners[part.name or ""]])
+            )
+            return red, green, blue
+        return _UNCOLOURED

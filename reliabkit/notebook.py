@@ -1,17 +1,150 @@
-"""Any study as a notebook's input, whatever kinds of prior it has."""
+"""What the project's notebooks share: any study as their input, and sentences, tables and figures.
 
+It is not part of the public API, but notebooks that people have copied import these names.
+"""
+
+import gc
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from html import escape
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import matplotlib.pyplot as plt
 import pandas as pd
+from IPython.display import display
+from IPython.utils.capture import capture_output
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 import reliabkit as rk
-from reliabkit.common.display import listed
+from reliabkit.common.display import (
+    counted,
+    format_number,
+    format_percent,
+    format_probability,
+    listed,
+    wrapped,
+)
+from reliabkit.common.progress import in_batch_kernel
 from reliabkit.model.component import prior_of
-from reliabkit.notebook.showing import say
+from reliabkit.plot.planning import SHOWN, most_tested
+from reliabkit.plot.saving import as_csv, save, whole_figure
+from reliabkit.plot.style import plain as plain
+
+number, percent, probability = format_number, format_percent, format_probability
+# Names a folder that also gets each figure's data, for the test that compares them.
+DATA_VARIABLE = "RELIABKIT_FIGURE_DATA"
+
+
+class _Paragraph:
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+    def __repr__(self) -> str:
+        return wrapped(self.text)
+
+    def _repr_html_(self) -> str:
+        # The classes stop Jupyter from reading `$` in a name as mathematics.
+        return f'<p class="tex2jax_ignore mathjax_ignore">{escape(self.text, quote=False)}</p>'
+
+
+def say(*sentences: object) -> None:
+    """Show a paragraph of plain text. A false argument is left out: `say(met and "It is met.")`."""
+    if text := " ".join(str(sentence) for sentence in sentences if sentence):
+        display(_Paragraph(text))  # type: ignore[no-untyped-call]
+
+
+def show(
+    figure: Figure | Axes,
+    name: str,
+    folder: str | os.PathLike[str] | None,
+    *,
+    data: pd.DataFrame | bool = True,
+    columns: float | None = None,
+) -> None:
+    """Save a figure with its data, as `reliabkit.plot.save` does, and show it."""
+    save(figure, name, folder, data=data, columns=columns)
+    if copies := os.environ.get(DATA_VARIABLE):
+        Path(copies, f"{name}.csv").write_bytes(as_csv(whole_figure(figure), data))
+    plt.show()
+
+
+def interact(**sliders: Any) -> Callable[[Callable[..., None]], Any]:
+    """`ipywidgets.interact`. Run in batch, it only tries the callback once, unseen.
+
+    papermill can hang while it feeds a widget, and would not notice a callback that raises.
+    """
+    import ipywidgets
+
+    def try_once(callback: Callable[..., None]) -> Callable[..., None]:
+        with capture_output():
+            callback(**{name: slider.value for name, slider in sliders.items()})
+        return callback
+
+    if in_batch_kernel():
+        return try_once
+    # Every few redraws the collector would walk all the imported libraries, and double the wait.
+    gc.collect()
+    gc.freeze()
+    return ipywidgets.interact(**sliders)  # type: ignore[no-any-return]
+
+
+_NO_PLAN = "–"
+_NOTICEABLE = 0.01
+
+
+def shown(plan: rk.Plan) -> bool:
+    return plan.status in SHOWN
+
+
+def spread(plan: rk.Plan) -> str:
+    """Such as "13 of c1, 6 of c2"."""
+    tested = sorted(filter(plan.tests.get, plan.tests), key=lambda name: -plan.tests[name])
+    return listed([f"{plan.tests[name]:,} of {name}" for name in tested], of="component") or "none"
+
+
+def brief(plan: rk.Plan) -> str:
+    """What the target takes, in one sentence; or why there is no such plan."""
+    if plan.status != "met":
+        return plan.summary
+    return f"The target of {plan.target} takes {counted(plan.total, 'test')}: {spread(plan)}."
+
+
+def caveat(plan: rk.Plan) -> str:
+    """A warning where the plan's bound holds less confidence than was asked."""
+    if plan.achieved_confidence > plan.confidence - _NOTICEABLE:
+        return ""
+    return (
+        f"These numbers are for the {plan.bound} bound, which here holds "
+        f"{format_percent(plan.achieved_confidence)} and not the {format_percent(plan.confidence)} "
+        'asked. For a plan to act on, use the bound "posterior".'
+    )
+
+
+def compared(plans: Mapping[str, rk.Plan]) -> pd.DataFrame:
+    """A row for each plan: the tests of the most tested components, its size and its status."""
+    tests = pd.DataFrame([plan.tests for plan in plans.values()], index=list(plans))
+    facts = [(plan.total, round(plan.cost, 1), plan.status) for plan in plans.values()]
+    sizes = pd.DataFrame(facts, index=list(plans), columns=["total", "cost", "status"])
+    if (sizes["cost"] == sizes["total"]).all():
+        sizes = sizes.drop(columns="cost")
+    return pd.concat([tests[most_tested(tests.sum())], sizes], axis="columns")
+
+
+def totals(sweep: pd.DataFrame, *keys: str) -> "pd.Series[int]":
+    """The tests in all at each point of a sweep where the target is shown."""
+    return sweep[sweep["status"].isin(SHOWN)].groupby(list(keys))["total"].first()
+
+
+def swept(sweep: pd.DataFrame, key: str, every: int = 1) -> pd.DataFrame:
+    """A column for each value of `key`, and a dash where the target is not shown."""
+    tests = sweep["tests"].astype(object).where(sweep["status"].isin(SHOWN), _NO_PLAN)
+    table = sweep.assign(tests=tests).pivot(index="component", columns=key, values="tests")
+    names = most_tested(sweep.groupby("component", sort=False)["tests"].sum())
+    return table.loc[names].iloc[:, ::every].rename(columns=format_number)
+
 
 _PRIOR_KEYS = (
     *("probability", "rate", "mtbf", "alpha", "beta", "rate_min", "rate_max"),
@@ -24,7 +157,7 @@ def locate(path: str | os.PathLike[str]) -> Path:
     given, here = Path(path).expanduser(), Path.cwd()
     if here.name == "notebooks" and given.exists():
         return given
-    folders = [here / "notebooks", Path(__file__).parents[2] / "notebooks"]
+    folders = [here / "notebooks", Path(__file__).parents[1] / "notebooks"]
     return next((folder / given for folder in folders if (folder / given).exists()), given)
 
 
