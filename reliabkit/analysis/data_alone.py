@@ -45,7 +45,9 @@ def data_alone(system: System) -> DataAlone:
     known, untested, unusable = [], [], []
     for number, (name, component) in enumerate(system.study.components.items()):
         own = parts.units_of(np.array([number]))[0]
-        failures, exposure = _seen(component, lives.get(name, []), system.time)
+        # A failure between two readings counts at the first, which is the safe end.
+        earliest = [(since, True, count) for since, _, count in component.intervals]
+        failures, exposure = _seen(component, [*lives.get(name, []), *earliest], system.time)
         multiples = [
             _multiple(law, system.time, on_demand(component)) for law in laws_of(component)
         ]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -156,6 +158,10 @@ def update(
     save: Annotated[
         str | None, Option(metavar="FILE", help="Write the updated study to a new .toml file.")
     ] = None,
+    revised: Annotated[
+        str | None,
+        Option(metavar="NAME", help="After a campaign: drop the results of this old design."),
+    ] = None,
     overwrite: shared.Overwrite = False,
     encoding: shared.Encoding = None,
     seed: shared.Seed = 0,
@@ -168,8 +174,10 @@ def update(
     job = Job([study], gate=gate, node_limit=node_limit, output=output, also_reads=[results])
     if save is not None:
         job.check_new(save, overwrite=overwrite)
-    rows = rk.read_results(results, study=job.study, encoding=encoding)
+    rows: Any = rk.read_results(results, study=job.study, encoding=encoding)
     with job.running() as loaded:
+        if revised is not None:
+            loaded, rows = _revised(job, rows, revised)
         outcome = rk.update(
             loaded,
             rows,
@@ -191,3 +199,17 @@ def update(
     job.export(outcome)
     if remaining is not None:
         print(f"\n{outcome._from_here()}")
+
+
+def _revised(job: Job, rows: Any, name: str) -> tuple[rk.Study, Any]:
+    from reliabkit.files.campaigns import checksum_of
+    from reliabkit.model.record import Revision
+    from reliabkit.planning.verdict import after_revision
+
+    if job.campaign is None:
+        raise InputError("--revised cites the campaign that tested the old design: give its file")
+    # Its warnings would ask for this very command.
+    with warnings.catch_warnings(action="ignore"):
+        verdict = job.campaign.decide(rows).decision
+    revision = Revision(name, Path(job.place).name, checksum_of(job.campaign), verdict)
+    return after_revision(job.study, rows, revision)

@@ -117,9 +117,9 @@ def _by_article(log: pd.DataFrame) -> pd.DataFrame:
         return log
     if (unit := log.attrs.get("unit")) not in (None, HOURS):
         raise InputError(f"the log is in {unit}, and this rate is per hour")
-    if not {"count", "serial"} & set(log.columns):
+    if not {"count", "serial", "void"} & set(log.columns):
         return log
-    readings = readings_of(log)
+    readings = [each for each in readings_of(log) if not each.void]
     return pd.DataFrame(
         {
             "hours": [each.hours and each.hours * each.count for each in readings],

@@ -11,12 +11,12 @@ from reliabkit.common.errors import InputError, located
 from reliabkit.common.notes import Notes
 from reliabkit.files.parts import PARTS, Entry, read_parts
 from reliabkit.files.quoted import unquoted
-from reliabkit.files.tables.layout import Context
+from reliabkit.files.tables.layout import Column, Context
 from reliabkit.files.text import as_path, checked_encoding
 from reliabkit.model.component import KEYS
-from reliabkit.model.datasheet import DATASHEET_KEYS, from_datasheet
+from reliabkit.model.knowledge import DATASHEET_KEYS, from_datasheet
 from reliabkit.model.quantities import NUMBER_SIGN
-from reliabkit.model.structure import Structure
+from reliabkit.model.structure import REST, Structure
 
 _KEYS = dict.fromkeys((*KEYS, *DATASHEET_KEYS, "laws"))
 
@@ -32,7 +32,7 @@ def read_components(
         names = {*units, *(unit.rpartition(NUMBER_SIGN)[0] or unit for unit in units)}
         context = replace(
             context,
-            names=names,
+            names=() if REST in names else names,
             columns=_columns(document.get("columns", {})),
             encoding=checked_encoding(document.get("encoding")),
         )
@@ -40,7 +40,7 @@ def read_components(
     elif isinstance(given, Mapping):
         for key in document.keys() & {"columns", "encoding"}:
             raise InputError(f'{key} describes a table, as in components = "parts.csv"')
-        entries = written("components", given, str(context.unit))
+        entries = written("components", given, str(context.unit), PARTS.columns)
     else:
         raise InputError(
             f"components must be a [components] section or a file's name, not {checks.shown(given)}"
@@ -67,14 +67,16 @@ def _columns(given: object) -> dict[str, str]:
     return dict(given)
 
 
-def written(title: str, section: Mapping[str, Any], unit: str) -> dict[str, Entry]:
+def written(
+    title: str, section: Mapping[str, Any], unit: str, columns: Mapping[str, Column]
+) -> dict[str, Entry]:
     """The entries of a section of the study file, with their numbers out of quotes."""
     entries = {}
     for name, keys in section.items():
         try:
             if title == "components" and isinstance(keys, Mapping):
                 checks.known_keys(keys, _KEYS)
-            entries[name] = Entry(f"{title}.{name}", unquoted(keys, PARTS.columns, unit))
+            entries[name] = Entry(f"{title}.{name}", unquoted(keys, columns, unit))
         except InputError as error:
             raise InputError(f"{title}.{name}: {error}") from None
     return entries

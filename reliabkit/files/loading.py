@@ -1,5 +1,6 @@
 """Read a study from a study file or from Open-PSA files."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,8 +15,9 @@ from reliabkit.files.components import beside, read_components, written
 from reliabkit.files.document import parse_document
 from reliabkit.files.foreign import refuse_foreign_suffix
 from reliabkit.files.laws import component_from
+from reliabkit.files.parts import PARTS
 from reliabkit.files.quoted import unquoted
-from reliabkit.files.records import record_from
+from reliabkit.files.records import record_from, revised_from
 from reliabkit.files.tables.layout import Column, Context
 from reliabkit.files.tables.units import Kind
 from reliabkit.files.text import PathLike, as_path, decode, read_bytes
@@ -28,11 +30,28 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 _SYSTEM_KEYS = ("structure", "network", "fault_tree")
-_FACTS = ("name", "time", "unit", "requirement", "assemblies", "record")
+_FACTS = (
+    "name",
+    "time",
+    "unit",
+    "requirement",
+    "assemblies",
+    "benches",
+    "customer",
+    "record",
+    "revised",
+)
 _TABLE_KEYS = ("components", "columns", "encoding")
 _KEYS = ("format", *_FACTS, *_SYSTEM_KEYS, "gate", "blocks", *_TABLE_KEYS)
 _TIME = {"time": Column(Kind.TIME)}
-_REQUIREMENT = _TIME | dict.fromkeys(
+_OWN_TEST = ("test_hours", "test_cost", "hour_cost", "max_tests")
+_BENCH = {
+    **{key: PARTS.columns[key] for key in _OWN_TEST},
+    "slots": Column(Kind.COUNT),
+    "run_cost": Column(Kind.COST),
+    "inspect_every": Column(Kind.TIME),
+}
+_REQUIREMENT = dict.fromkeys(("time", "b10"), Column(Kind.TIME)) | dict.fromkeys(
     ("reliability", "goal", "confidence", "consumer_risk", "producer_risk"),
     Column(Kind.PROBABILITY),
 )
@@ -114,7 +133,15 @@ def study_from(
             with located(places[name]):
                 raise
     notes = (*context.notes.lines, *counted.notes)
-    return Study(counted.structure, components, **facts, notes=notes), files
+    study = Study(counted.structure, components, **facts, notes=notes)
+    covered = dict.fromkeys(name for bench in study.benches.values() for name in bench.names)
+    if idle := [name for name in covered if components[name].to_keys().keys() & _OWN_TEST]:
+        warnings.warn(
+            f"the test_cost, hour_cost, test_hours and max_tests of {listed(idle)} are not used: a "
+            "component that a bench covers is tested there, on the bench's terms",
+            stacklevel=2,
+        )
+    return study, files
 
 
 def _facts(document: Mapping[str, Any]) -> dict[str, Any]:
@@ -124,11 +151,15 @@ def _facts(document: Mapping[str, Any]) -> dict[str, Any]:
     if "requirement" in facts:
         with located("requirement"):
             facts["requirement"] = unquoted(facts["requirement"], _REQUIREMENT, unit)
-    if isinstance(assemblies := facts.get("assemblies"), Mapping):
-        facts["assemblies"] = {
-            name: entry.keys for name, entry in written("assemblies", assemblies, unit).items()
-        }
-    return facts | {"unit": unit, "record": record_from(document.get("record", []))}
+    for title, columns in (("assemblies", None), ("benches", _BENCH), ("customer", None)):
+        if isinstance(section := facts.get(title), Mapping):
+            entries = written(title, section, unit, columns or PARTS.columns)
+            facts[title] = {name: entry.keys for name, entry in entries.items()}
+    return facts | {
+        "unit": unit,
+        "record": record_from(document.get("record", [])),
+        "revised": revised_from(document.get("revised", [])),
+    }
 
 
 def _fault_tree(
@@ -175,7 +206,9 @@ def _system_key(document: Mapping[str, Any]) -> str:
     for section in ("requirement", "components", "assemblies", "columns"):
         inner = document.get(section)
         for key in (
-            (*_SYSTEM_KEYS, "components", "unit", "encoding") if isinstance(inner, Mapping) else ()
+            (*_SYSTEM_KEYS, "components", "unit", "encoding", "customer")
+            if isinstance(inner, Mapping)
+            else ()
         ):
             value = document[section].get(key)
             if key not in document and isinstance(value, str | list):

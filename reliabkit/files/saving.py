@@ -22,7 +22,7 @@ from reliabkit.files.laws import keys_of
 from reliabkit.files.loading import FORMAT, study_from
 from reliabkit.files.records import record_sections
 from reliabkit.files.text import PathLike, as_path, composed, decode
-from reliabkit.model.component import Component
+from reliabkit.model.customer import UNKNOWN, their_keys, unknown_to_customer
 from reliabkit.model.priors.supplied import Distribution
 from reliabkit.model.requirement import requirement_keys
 from reliabkit.model.structure import Structure
@@ -80,8 +80,14 @@ def study_document(study: Study) -> dict[str, Any]:
         "unit": None if study.unit == "h" else study.unit,
         **_Layout(study.structure, {*study.components, *study.units}).keys(),
         "requirement": study.requirement and requirement_keys(study.requirement),
-        "components": {name: _stored(name, each) for name, each in study.components.items()},
+        "components": {
+            name: _stored(f"components.{name}", keys_of(each))
+            for name, each in study.components.items()
+        },
         "assemblies": {name: each.to_keys() for name, each in study.assemblies.items()} or None,
+        "benches": {name: each.to_keys() for name, each in study.benches.items()} or None,
+        "customer": _customer(study) or None,
+        "revised": [each._asdict() for each in study.revised] or None,
         "record": record_sections(study.record) or None,
     }
     return {key: value for key, value in document.items() if value is not None}
@@ -106,13 +112,21 @@ def toml_content(
     return content
 
 
-def _stored(name: str, component: Component) -> dict[str, Any]:
-    keys = keys_of(component)
+def _customer(study: Study) -> dict[str, Any] | str:
+    if len(unknown_to_customer(study)) == len(study.components) > 0:
+        return UNKNOWN
+    return {
+        name: each if isinstance(each, str) else _stored(f"customer.{name}", their_keys(each))
+        for name, each in study.customer.items()
+    }
+
+
+def _stored(place: str, keys: dict[str, Any]) -> dict[str, Any]:
     for key, value in keys.items():
         if isinstance(value, Distribution):
             if value.stored is None:
                 raise InputError(
-                    f"components.{name}: its {key} is {value!r}, and a file can hold only a named "
+                    f"{place}: its {key} is {value!r}, and a file can hold only a named "
                     "law of scipy.stats. Give samples of it instead"
                 )
             keys[key] = value.stored

@@ -16,7 +16,7 @@ from reliabkit.model.experiments.life import LifeTest, RangedLifeTest
 from reliabkit.model.formula import Formula, Unknown
 from reliabkit.model.joint_formula import ROWS, JointFormula
 from reliabkit.model.knowledge import DATA_KEYS, KNOWLEDGE_CHECKS, number_or_range, prior_from, span
-from reliabkit.model.priors.base import Prior, total_seen
+from reliabkit.model.priors.base import Prior, gaps_of, total_seen
 from reliabkit.model.priors.known import Known
 from reliabkit.model.priors.laws import Demand, Law, Wear
 from reliabkit.model.priors.ranged import Range, Ranged
@@ -48,12 +48,16 @@ class Component:
     asks for that many units, which its study names.
 
     `weibull_shape` and `acceleration` may be ranges, such as `[1.5, 3]`. Test results are then
-    kept in `lives`, as rows of time, failed and count.
+    kept in `lives`, as rows of time, failed and count. `intervals` has the failures that were
+    found at an inspection, as rows of the time last seen working, the time found, and count.
 
     A test costs `test_cost` an article and `hour_cost` an hour on the bench. It stops at
     `test_hours`, or else at failure, and a bench hour counts as `acceleration` hours of service.
     `max_tests` caps the articles. `sources` offers other knowledge, such as
     `{"expert": {"cost": 3, "worth": 2}}`.
+
+    `basis` says where the prior comes from. With `conditions` and `failure_criteria`, which
+    describe the test, it is free text for the protocol.
     """
 
     probability: Any = None
@@ -71,6 +75,7 @@ class Component:
     hours: float | None = None
     demands: float | None = None
     lives: Sequence[tuple[float, bool, int]] = ()
+    intervals: Sequence[tuple[float, float, int]] = ()
     units: Sequence[str] = ()
     quantity: int | None = None
     common_cause: float = 0.0
@@ -80,6 +85,9 @@ class Component:
     acceleration: float | Range = 1.0
     max_tests: int | None = None
     sources: Sequence[Source] | Mapping[str, Mapping[str, float]] = ()
+    basis: str | None = None
+    conditions: str | None = None
+    failure_criteria: str | None = None
     # One law for each unit, where a fault-tree file gives more than the keys can say.
     _laws: tuple[Adjusted, ...] = ()
     # A factor on the stated prior's mean, for asking what would follow if that were wrong.
@@ -96,7 +104,7 @@ class Component:
                 if key in KNOWLEDGE_CHECKS:
                     known[key] = value
         object.__setattr__(self, "_prior", _prior(known, self._laws, self._doubt))
-        if self.lives or has_range(self):
+        if self.lives or self.intervals or has_range(self):
             object.__setattr__(self, "_prior", _with_lives(self))
         _check_keys_apply(self)
         if self._laws and (self.quantity or len(self._laws) != max(len(self.units), 1)):
@@ -116,8 +124,8 @@ class Component:
         """The keys that differ from their defaults, as a study file holds them."""
         keys = {k: getattr(self, k) for k in KEYS if getattr(self, k) != _DEFAULTS[k]}
         keys |= {key: list(value) for key, value in keys.items() if isinstance(value, tuple)}
-        if self.lives:
-            keys["lives"] = [list(row) for row in self.lives]
+        for key in keys.keys() & {"lives", "intervals"}:
+            keys[key] = [list(row) for row in keys[key]]
         if self.sources:
             keys["sources"] = {s.name: {"cost": s.cost, "worth": s.worth} for s in offers(self)}
         return keys
@@ -143,14 +151,23 @@ def _with_lives(component: Component) -> Prior:
     if has_range(component) and not on_demand(component) and (learns_shape or not prior.certain):
         ranges = span(component.weibull_shape or 1.0), span(component.acceleration)
         prior = Ranged(prior, *ranges, scale=wear.scale, time=wear.scale)
-    if not component.lives:
+    if not component.lives and not component.intervals:
         return prior
     if prior.certain or on_demand(component):
-        raise InputError("lives are the results of life tests, and need an uncertain rate")
+        key = "lives" if component.lives else "intervals"
+        raise InputError(f"{key} are the results of life tests, and need an uncertain rate")
     test = experiment_of(component)
+    # A failure between two readings is a survival to the first, and then a failure in the gap.
+    lives = [*component.lives, *((since, False, n) for since, _, n in component.intervals)]
     with located("lives"):
-        seen = total_seen((test.weigh(time, failed), n) for time, failed, n in component.lives)
-    return prior.updated(float(seen.failures), float(seen.exposure), seen.detail)
+        seen = total_seen((test.weigh(time, failed), n) for time, failed, n in lives)
+    prior = prior.updated(float(seen.failures), float(seen.exposure), seen.detail)
+    if not component.intervals:
+        return prior
+    if isinstance(prior, Ranged):
+        return replace(prior, intervals=tuple(component.intervals))
+    speed = span(component.acceleration)[0]
+    return prior.inspected(gaps_of(component.intervals, wear.shape, speed / wear.scale))
 
 
 def _check_keys_apply(component: Component) -> None:
@@ -185,9 +202,24 @@ def _lives(key: str, value: Any) -> tuple[tuple[float, bool, int], ...]:
     return tuple(sorted(lives))
 
 
+def _intervals(key: str, value: Any) -> tuple[tuple[float, float, int], ...]:
+    intervals = []
+    for number, row in enumerate(checks.sequence(key, value), start=1):
+        with located(f"{key}, row {number}"):
+            if not isinstance(row, list | tuple) or len(row) != 3:
+                raise InputError(f"expected [since, found, count], not {checks.shown(row)}")
+            since, found = (checks.non_negative("a time", each) for each in row[:2])
+            if since >= found:
+                raise InputError("the time last seen working must be before the time found")
+            intervals.append((since, found, checks.whole("count", row[2], least=1)))
+    return tuple(sorted(intervals))
+
+
+TEXT_KEYS = ("basis", "conditions", "failure_criteria")
 _CHECKS: dict[str, Any] = {
     **KNOWLEDGE_CHECKS,
     "lives": _lives,
+    "intervals": _intervals,
     "units": _unit_names,
     "quantity": partial(checks.whole, least=1),
     "common_cause": checks.probability,
@@ -197,6 +229,7 @@ _CHECKS: dict[str, Any] = {
     "acceleration": number_or_range,
     "max_tests": checks.whole,
     "sources": sources_from,
+    **dict.fromkeys(TEXT_KEYS, checks.text),
 }
 KEYS = tuple(_CHECKS)
 _DEFAULTS = {f.name: f.default for f in fields(Component)}

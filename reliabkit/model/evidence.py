@@ -6,7 +6,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from reliabkit.common import checks
 from reliabkit.common.display import format_time
@@ -21,36 +21,37 @@ from reliabkit.model.component import (
     wear_of,
 )
 from reliabkit.model.experiments.base import Experiment
-from reliabkit.model.knowledge import LEAST_ALPHA
+from reliabkit.model.knowledge import LEAST_ALPHA, span
 from reliabkit.model.priors.base import Seen, total_seen
-from reliabkit.model.readings import Reading
-
-if TYPE_CHECKING:
-    from reliabkit.model.study import Study
+from reliabkit.model.readings import Reading, Tested, component_readings
+from reliabkit.model.serials import is_between_readings
 
 # Numbers of articles, by their time and whether they failed.
 Articles = Counter[tuple[Any, bool]]
 
 
-def experiment_named(study: Study, name: str) -> Experiment:
+def experiment_named(study: Tested, name: str) -> Experiment:
     """The test of a component or an assembly that can learn from one."""
     if name in study.assemblies:
         mission = study.requirement.time if study.requirement else study.time
         return trial_of(study.assemblies[name], mission or 0.0)
     if name not in study.components:
-        hint = checks.suggestion(name, [*study.components, *study.assemblies])
+        hint = checks.suggestion(name, [*study.components, *study.assemblies, *study.benches])
         raise InputError(f"there is no component {name!r}{hint}")
     if reason := untestable_because(study.components[name]):
         raise InputError(f"results cannot update {name!r}: {reason}")
     return experiment_of(study.components[name])
 
 
-def weighed(study: Study, readings: Iterable[Reading]) -> dict[str, tuple[Articles, Seen]]:
-    """By name: the articles, and what they show. A count may be negative, to take one back."""
+def weighed(study: Tested, readings: Iterable[Reading]) -> dict[str, tuple[Articles, Seen]]:
+    """By name: the articles, and what they show. A count may be negative, to take one back.
+
+    A failure counts at its `hours`, as the rule of a saved campaign expects.
+    """
     tests: dict[str, Experiment] = {}
     articles: dict[str, Articles] = {}
     each: dict[tuple[str, Any, bool], Seen] = {}
-    for name, hours, failed, count, _, place, *_ in readings:
+    for name, hours, failed, count, _, place, *_ in (r for r in readings if not r.void):
         if name not in tests:
             with in_file(place):
                 tests[name], articles[name] = experiment_named(study, name), Counter()
@@ -67,28 +68,64 @@ def weighed(study: Study, readings: Iterable[Reading]) -> dict[str, tuple[Articl
     }
 
 
-def knowledge_after(study: Study, readings: Sequence[Reading]) -> dict[str, Any]:
-    """The study's components and assemblies with these results, which `max_tests` loses."""
+def knowledge_after(study: Tested, readings: Sequence[Reading]) -> dict[str, Any]:
+    """The study's components, assemblies and benches with these results.
+
+    Each article is taken off `max_tests`.
+    """
     components, assemblies = dict(study.components), dict(study.assemblies)
-    for name, (articles, seen) in weighed(study, readings).items():
-        longest = max(articles, key=lambda article: article[0] or 0)[0]
-        test = experiment_named(study, name)
-        if test.looks_like_service(longest):
-            place = next(each.place for each in readings if each[:2] == (name, longest))
+    rows = component_readings(study, readings)
+    between: dict[str, list[Reading]] = {}
+    for each in filter(is_between_readings, rows):
+        between.setdefault(each.component, []).append(each)
+    # Those add nothing to the totals, and are weighed here only to be checked.
+    timed = (each._replace(count=0) if is_between_readings(each) else each for each in rows)
+    for name, (articles, seen) in weighed(study, timed).items():
+        with located(f"results for {name}"):
+            if name in assemblies:
+                tried = _with_trials(assemblies[name], seen, experiment_named(study, name).hours)
+                assemblies[name] = _spent(tried, articles.total())
+            else:
+                own = between.get(name, [])
+                tested = _with_intervals(_with_articles(components[name], articles, seen), own)
+                components[name] = _spent(tested, articles.total() + sum(r.count for r in own))
+    run: Counter[str] = Counter()
+    for each in readings if study.benches else ():
+        run[each.component] += each.count * (not each.void)
+    benches = {name: _spent(bench, run[name]) for name, bench in study.benches.items()}
+    return {"components": components, "assemblies": assemblies, "benches": benches}
+
+
+def check_bench_times(study: Tested, readings: Iterable[Reading]) -> None:
+    """Warn of times that seem to be those in service, where a test is accelerated."""
+    longest: dict[str, Reading] = {}
+    for each in readings:
+        if (each.hours or 0) > (longest.setdefault(each.component, each).hours or 0):
+            longest[each.component] = each
+    for name, (_, hours, _, _, _, place, *_) in longest.items():
+        if bench := study.benches.get(name):
+            speeds = [speed or study.components[part].acceleration for part, speed in bench.covers]
+            planned = bench.test_hours
+        elif component := study.components.get(name):
+            speeds, planned = [component.acceleration], component.test_hours
+        else:
+            continue
+        if hours and planned and hours > 1.5 * planned and any(sum(span(s)) > 2 for s in speeds):
             warnings.warn(
-                f"{place}: {format_time(longest, study.unit)} is far past the test_hours of "
+                f"{place}: {format_time(hours, study.unit)} is far past the test_hours of "
                 f"{name!r}. Give times on the bench: they are multiplied by its acceleration, so "
                 "times in service would overstate the reliability",
                 stacklevel=3,
             )
-        with located(f"results for {name}"):
-            if name in assemblies:
-                tried = _with_trials(assemblies[name], seen, test.hours)
-                assemblies[name] = _spent(tried, articles.total())
-            else:
-                tested = _with_articles(components[name], articles, seen)
-                components[name] = _spent(tested, articles.total())
-    return {"components": components, "assemblies": assemblies}
+
+
+def _with_intervals(component: Component, found: list[Reading]) -> Component:
+    if not found:
+        return component
+    held: Counter[tuple[Any, Any]] = Counter({(a, b): count for a, b, count in component.intervals})
+    for each in found:
+        held[each.since, each.hours] += each.count
+    return replace(component, intervals=[(*key, count) for key, count in held.items() if count])
 
 
 def anticipated(component: Component, seen: Seen, tests: int) -> Component:
@@ -137,23 +174,26 @@ def _with_totals(component: Component, seen: Seen) -> Component:
     if prior_of(component).on_demand:
         demands = (component.demands or 0) + failures + exposure
         return replace(component, failures=earlier + failures, demands=demands)
-    return replace(component, failures=earlier + failures, hours=(component.hours or 0) + exposure)
+    # Rounding may leave a trace below zero, when every article has been taken back.
+    hours = max((component.hours or 0) + exposure, 0.0)
+    return replace(component, failures=earlier + failures, hours=hours)
 
 
-def lives_by_component(study: Study) -> dict[str, list[tuple[float, bool, int]]]:
+def lives_by_component(study: Tested) -> dict[str, list[tuple[float, bool, int]]]:
     """The articles that no `failures` and `hours` sum up, as rows of time, failed and count.
 
     Those of a Weibull law of known shape went into its alpha and scale, so the record has them.
     """
     lives = {name: list(each.lives) for name, each in study.components.items() if each.lives}
-    for name, hours, failed, count, *_ in study.record:
+    timed = (r for r in component_readings(study, study.record) if not is_between_readings(r))
+    for name, hours, failed, count, *_ in timed:
         component = study.components.get(name)
         if component and component.scale and not component.lives and hours is not None:
             lives.setdefault(name, []).append((hours, failed, count))
     return lives
 
 
-def unfolded(study: Study) -> dict[str, Component]:
+def unfolded(study: Tested) -> dict[str, Component]:
     """The components, with recorded articles taken back out of a Weibull's alpha and scale.
 
     Each has the same posterior, but its stated prior is apart from its data again.

@@ -1,6 +1,6 @@
 """A component's `quantity`: its units get names, and the structure uses them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.limits import MAX_COMPONENTS
 from reliabkit.model.component import Component
-from reliabkit.model.structure import REDUNDANT, Structure
+from reliabkit.model.structure import REDUNDANT, REST, Structure
 
 # The units of "pump" are "pump#1", "pump#2" and so on.
 NUMBER_SIGN = "#"
@@ -40,6 +40,8 @@ def with_quantities(
                 raise InputError(f"there are more units than the limit, {MAX_COMPONENTS:,}")
             if names := _unit_names(name, quantity, given.get("units")):
                 units[name] = keys[name]["units"] = names
+    if REST in structure.units and REST not in keys:
+        structure = _with_rest(structure, keys, units)
     readings: dict[str, dict[str, None]] = {name: {} for name in units}
     if units:
         structure = _expanded(structure, units, readings)
@@ -52,6 +54,31 @@ def with_quantities(
     rest = f"; and {len(told) - _MOST_TOLD:,} more" if len(told) > _MOST_TOLD else ""
     notes = [f"Quantities were read so: {'; '.join(told[:_MOST_TOLD])}{rest}."] if told else []
     return Counted(structure, keys, notes)
+
+
+def _with_rest(
+    structure: Structure, components: Mapping[str, Any], counted: Collection[str]
+) -> Structure:
+    """The structure, with every unit that it does not name in the place of "..."."""
+    holders = [kind for kind, inputs, *_ in structure.rows for item in inputs if item == REST]
+    if holders != ["series"]:
+        raise InputError(f"structure: {REST} can stand only once, and only in a series")
+    used, rest = set(structure.units), []
+    for name, keys in components.items():
+        own = keys.get("units") if isinstance(keys, Mapping) else getattr(keys, "units", ())
+        units = own if own and isinstance(own, list | tuple) else [name]
+        if name in counted and used.isdisjoint(units) and name not in units:
+            units = [name]
+        if name not in used or name in units:
+            rest += [unit for unit in units if unit not in used]
+    new: dict[int, Structure] = {}
+    for node in structure.walk():
+        parts = [item if isinstance(item, str) else new[id(item)] for item in node.inputs]
+        inputs = [each for part in parts for each in (rest if part == REST else [part])]
+        if node.inputs and not inputs:
+            raise InputError(f"structure: every component is named, so series({REST}) is empty")
+        new[id(node)] = replace(node, inputs=tuple(inputs))
+    return new[id(structure)]
 
 
 def _check_votes(structure: Structure) -> None:

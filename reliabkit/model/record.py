@@ -11,14 +11,22 @@ from typing import NamedTuple
 
 from reliabkit.common.display import counted, listed
 from reliabkit.common.notes import Notes
-from reliabkit.model.readings import Reading
-from reliabkit.model.serials import article_of, label
+from reliabkit.model.serials import Reading, article_of, is_voided, label, seen_working
 
 Record = tuple[Reading, ...]
 # Articles by their component, time and outcome.
 Tally = Counter[tuple[str, float | None, bool]]
 # Fewer articles than this may well follow as many others with longer times by chance.
 _FEWEST_FOLLOWED = 3
+
+
+class Revision(NamedTuple):
+    """The design of `name` changed after a campaign: its file's name, checksum and verdict."""
+
+    name: str
+    campaign: str
+    checksum: str
+    verdict: str
 
 
 class Intake(NamedTuple):
@@ -38,17 +46,21 @@ class Intake(NamedTuple):
 
 def take(record: Record, readings: Sequence[Reading], source: str, notes: Notes) -> Intake:
     """What these readings, one an article, add to the record."""
-    held = {article_of(each): each for each in record if each.serial}
+    held = {article_of(each): each for each in record if each.serial and not each.void}
+    voided = {(article_of(each), each.hours) for each in record if each.serial and each.void}
     fresh, later, replaced, disputed = [], [], [], []
+    timed = _timed(record, readings) if held else set()
     for new in readings:
         old = held.get(article_of(new)) if new.serial else None
-        if old is None:
+        if new.void and new.serial and (article_of(new), new.hours) in voided:
+            continue
+        if old is None or (new.void and not is_voided(old, new)):
             fresh.append(new)
             continue
-        before, now = old.hours or 0, new.hours or 0
-        if (new.failed and now < before) or (not old.failed and (new.failed or now > before)):
-            later.append(new)
+        if (news := _news(old, new, timed=new in timed)) and old not in replaced[-1:]:
+            later.append(news)
             replaced.append(old)
+        before, now = old.hours or 0, new.hours or 0
         if (new.failed and now < before) or (old.failed and now > before):
             disputed.append(label(new))
     _tell(len(readings) - len(fresh), len(later), disputed, notes, any_new=bool(fresh or later))
@@ -59,6 +71,33 @@ def take(record: Record, readings: Sequence[Reading], source: str, notes: Notes)
     kept = [each for each in record if each not in gone]
     followed = [*later, *(each._replace(count=-1) for each in replaced)]
     return Intake(fresh, followed, (*kept, *_grouped([*later, *fresh], place)))
+
+
+def _timed(record: Record, readings: Sequence[Reading]) -> set[Reading]:
+    """The failures that a sheet dates between its inspections, and so has timed as they came."""
+    read = Counter(each[:2] for each in (*record, *readings))
+    last: dict[str, float] = {}
+    for each in (reading for reading in readings if not reading.failed):
+        last[each.component] = max(last.get(each.component, 0), each.hours or 0)
+    return {
+        each
+        for each in readings
+        if each.failed and each.since is None and read[each[:2]] == 1
+        if (each.hours or 0) < last.get(each.component, 0)
+    }
+
+
+def _news(old: Reading, new: Reading, *, timed: bool) -> Reading | None:
+    """The article as it is now known, if a new reading adds to the one that is held."""
+    before, now = old.hours or 0, new.hours or 0
+    if new.failed and not old.failed:
+        return new if timed else seen_working(new, before)
+    if not old.failed:
+        return new if new.void or now > before else None
+    if new.failed and now < before:
+        return new
+    narrowed = old if new.since is None else seen_working(old, new.since)
+    return None if narrowed == old else narrowed
 
 
 def _tell(held: int, followed: int, disputed: list[str], notes: Notes, *, any_new: bool) -> None:
@@ -79,20 +118,17 @@ def _tell(held: int, followed: int, disputed: list[str], notes: Notes, *, any_ne
 
 
 def _grouped(readings: Iterable[Reading], place: str) -> list[Reading]:
-    counts: dict[tuple[str, float | None, bool, str | None], int] = {}
-    for name, hours, failed, number, serial, *_ in readings:
-        alike = (name, hours, failed, serial)
-        counts[alike] = counts.get(alike, 0) + number
-    return [
-        Reading(name, hours, failed, number, serial, place)
-        for (name, hours, failed, serial), number in counts.items()
-    ]
+    counts: Counter[Reading] = Counter()
+    for each in readings:
+        counts[each._replace(count=1, place=place, running=False, stage=None)] += each.count
+    return [each._replace(count=number) for each, number in counts.items()]
 
 
 def tally_of(readings: Iterable[Reading]) -> Tally:
     tally: Tally = Counter()
     for each in readings:
-        tally[each.component, each.hours, each.failed] += each.count
+        if not each.void:
+            tally[each.component, each.hours, each.failed] += each.count
     return tally
 
 
@@ -103,7 +139,7 @@ def _check_repeats(record: Record, fresh: list[Reading], notes: Notes) -> None:
     for each in record:
         if each.component in unnamed or not each.serial:
             sheets.setdefault(each.place, []).append(each)
-    if not sheets or not fresh:
+    if not sheets or all(each.void for each in fresh):
         return
     new, olds = tally_of(fresh), {place: tally_of(each) for place, each in sheets.items()}
     whole = tally_of(each for sheet in sheets.values() for each in sheet)

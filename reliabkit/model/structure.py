@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from types import EllipsisType
 from typing import Any
 
 from reliabkit.common import checks
@@ -19,6 +20,8 @@ GATES = ("and", "or", "atleast", "not", "xor", "nand", "nor", "true", "false")
 # Blocks and gates that outlive the failure of an input.
 REDUNDANT = ("parallel", "k_of_n", "and", "atleast")
 SOURCE, SINK = "in", "out"
+# In a series, every component that is not named elsewhere.
+REST = "..."
 _MOST_CAUTIONS = 5
 
 Edges = tuple[tuple[str, str], ...]
@@ -131,9 +134,9 @@ def _from_rows(rows: Sequence[Row]) -> Structure:
     return built[-1]
 
 
-def series(*parts: Structure | str) -> Structure:
-    """Works while all of its parts work."""
-    return Structure("series", parts)
+def series(*parts: Structure | str | EllipsisType) -> Structure:
+    """Works while all of its parts work. `...` stands for every component not named elsewhere."""
+    return Structure("series", tuple(REST if part is ... else part for part in parts))
 
 
 def parallel(*parts: Structure | str) -> Structure:

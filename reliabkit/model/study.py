@@ -15,13 +15,16 @@ from reliabkit.common.limits import MAX_COMPONENTS
 from reliabkit.common.notes import Notes
 from reliabkit.common.units import checked_unit
 from reliabkit.model.assembly import ASSEMBLY_KEYS, Assembly, assemblies_from
-from reliabkit.model.component import KEYS, Component, is_unknown, on_demand
-from reliabkit.model.datasheet import from_datasheet
-from reliabkit.model.evidence import knowledge_after
+from reliabkit.model.bench import BENCH_KEYS, Bench, benches_from
+from reliabkit.model.component import KEYS, Component, is_unknown, on_demand, untestable_because
+from reliabkit.model.customer import customer_from, customers_study
+from reliabkit.model.evidence import check_bench_times, knowledge_after
+from reliabkit.model.knowledge import from_datasheet
 from reliabkit.model.quantities import with_quantities
-from reliabkit.model.readings import Reading, Results, readings_of, source_of
-from reliabkit.model.record import Record, take
+from reliabkit.model.readings import Reading, Results, component_readings, readings_of, source_of
+from reliabkit.model.record import Record, Revision, take
 from reliabkit.model.requirement import REQUIREMENT_KEYS, Requirement, requirement_keys
+from reliabkit.model.serials import is_between_readings, label
 from reliabkit.model.structure import Structure, series
 
 
@@ -31,6 +34,14 @@ class Study:
 
     `assemblies` maps "system", or the name of a block or a gate, to its past trials and the cost
     of more: `{"system": {"demands": 12, "failures": 2, "test_cost": 20}}`.
+
+    `benches` maps a name to the keys of a rig that tests several components in one article:
+    `{"rig": {"covers": {"seal": 3, "cage": 8}, "test_hours": 600, "slots": 4}}`.
+
+    `customer` maps a component's name to the customer's own prior, or to "unknown" if they accept
+    none. `customer="unknown"` says so of every component.
+
+    `revised` cites each campaign after which a design was changed.
 
     `time` is the default time of an analysis, for a study with no requirement. Every time and
     rate is in `unit`. `notes` say how the study's files were read, and go into every result.
@@ -44,6 +55,9 @@ class Study:
     name: str | None
     time: float | None
     assemblies: Mapping[str, Assembly]
+    benches: Mapping[str, Bench]
+    customer: Mapping[str, Component | str]
+    revised: tuple[Revision, ...]
     unit: str
     notes: tuple[str, ...] = field(compare=False)
     record: Record = field(compare=False)
@@ -60,6 +74,9 @@ class Study:
         unit: str = "h",
         notes: Sequence[str] = (),
         record: Record = (),
+        benches: Mapping[str, Bench | Mapping[str, Any]] | None = None,
+        customer: Mapping[str, Component | Mapping[str, Any] | str] | str | None = None,
+        revised: Sequence[tuple[str, str, str, str]] = (),
     ) -> None:
         if isinstance(structure, str):
             structure = series(structure)
@@ -75,14 +92,21 @@ class Study:
             "unit": checked_unit(unit),
             "notes": (*notes, *told),
             "record": tuple(record),
+            "revised": tuple(Revision(*each) for each in revised),
         }
         self.__dict__.update(checked, _units=_match_units(structure, checked["components"]))
         if self.requirement and self.requirement.time is None and (timed := timed_part(self)):
             raise InputError(f"requirement: time is missing, and {timed!r} depends on it")
-        taken = {**self.components, **self.units} if assemblies else {}
+        taken = {**self.components, **self.units} if assemblies or benches else {}
         self.__dict__["assemblies"] = MappingProxyType(
             assemblies_from({} if assemblies is None else assemblies, structure, taken)
         )
+        rigs, parts = benches_from(
+            {} if benches is None else benches, self.components, {*taken, *self.assemblies}
+        )
+        views = customer_from({} if customer is None else customer, parts)
+        for key, value in (("benches", rigs), ("components", parts), ("customer", views)):
+            self.__dict__[key] = MappingProxyType(value)
         untimed = [name for name, each in self.assemblies.items() if each.test_hours is None]
         if untimed and self.requirement is None and self.time is None and timed_part(self):
             raise InputError(
@@ -102,7 +126,11 @@ class Study:
         A demand or a trial has None for its hours, or a row has `demands` and `failures`.
 
         A row may also have a `count` of articles alike, or a `serial`. An article with a serial
-        counts once, however often it is read, here or in the results taken before.
+        counts once, however often it is read, here or in the results taken before. A failure
+        that follows an earlier reading is taken to lie between the two.
+
+        For an article on a bench, give the bench's name, and what failed in the place of `failed`:
+        `("endurance", 400000, "seal")`. "void" there marks a test that counts for nothing.
         """
         return with_results(self, results)[0]
 
@@ -110,24 +138,26 @@ class Study:
         """A copy with some keys changed, as in `{"c1.alpha": 5, "reliability": 0.9}`.
 
         A bare key belongs to the requirement. `"*.key"` changes every component, and the value
-        None removes a key.
+        None removes a key. A bench or an assembly is named as a component is.
         """
         edits: dict[str, dict[str, Any]] = {}
         required = requirement_keys(self.requirement) if self.requirement else {}
         assemblies = {name: each.to_keys() for name, each in self.assemblies.items()}
+        benches = {name: each.to_keys() for name, each in self.benches.items()}
         for path, value in changes.items():
             name, dot, key = path.rpartition(".")
             with located(path):
-                if name in assemblies:
-                    checks.known_keys([key], ASSEMBLY_KEYS)
-                    assemblies[name] = _without_none(assemblies[name] | {key: value})
+                if name in assemblies or name in benches:
+                    tests = benches if name in benches else assemblies
+                    checks.known_keys([key], BENCH_KEYS if name in benches else ASSEMBLY_KEYS)
+                    tests[name] = _without_none(tests[name] | {key: value})
                     continue
                 checks.known_keys([key], KEYS if dot else REQUIREMENT_KEYS)
                 if not dot:
-                    required[key] = value
+                    required = _with_key(required, key, value)
                     continue
                 if name != "*" and name not in self.components:
-                    hint = checks.suggestion(name, self.components)
+                    hint = checks.suggestion(name, [*self.components, *benches])
                     raise InputError(f"there is no component {name!r}{hint}")
             for each in [name] if name in self.components else self.components:
                 edits.setdefault(each, {})[key] = value
@@ -136,8 +166,9 @@ class Study:
             merged = {**components[name].to_keys(), **keys}
             with located(f"components.{name}"):
                 components[name] = Component(**_without_none(merged), _laws=components[name]._laws)
+        changed: dict[str, Any] = {"assemblies": assemblies, "benches": benches}
         requirement = _requirement(_without_none(required) or None)
-        return replace(self, components=components, requirement=requirement, assemblies=assemblies)  # type: ignore[arg-type]
+        return replace(self, components=components, requirement=requirement, **changed)
 
     def __hash__(self) -> int:
         return hash((self.structure, frozenset(self.components.items()), self.requirement))
@@ -161,6 +192,9 @@ class Study:
         if len(self.components) > len(shown):
             lines.append(f"  and {counted(len(self.components) - len(shown), 'more component')}")
         lines += [f"  {name}: {assembly!r}" for name, assembly in self.assemblies.items()]
+        lines += [f"  {name}: {bench!r}" for name, bench in self.benches.items()]
+        if self.customer:
+            lines.append(f"  the customer has another view of {listed(list(self.customer))}")
         return "\n".join(lines)
 
 
@@ -168,16 +202,52 @@ def _without_none(keys: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if value is not None}
 
 
+def _with_key(required: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """A B10 life replaces a reliability and a time, and a change of either spells it out."""
+    if key == "b10" and value is not None:
+        required = required | {"reliability": None, "time": None}
+    elif key in ("reliability", "time") and required.get("b10"):
+        required = required | {"reliability": 0.9, "time": required["b10"], "b10": None}
+    return required | {key: value}
+
+
 def with_results(study: Study, results: Results) -> tuple[Study, list[Reading]]:
-    """The updated study, and what these results told it that it did not hold already."""
+    """The updated study, and the readings of each component that were new to it."""
     notes = Notes()
     readings = readings_of(results, study, notes)
-    if not readings:
+    # A change of design may leave no result standing.
+    if not readings and not study.revised:
         raise InputError("there are no results: give one row an article (component, hours, failed)")
     intake = take(study.record, readings, source_of(results), notes)
-    knowledge = knowledge_after(study, intake.changes)
+    check_bench_times(study, intake.changes)
+    if found := [r for r in intake.changes if r.count > 0 and is_between_readings(r)]:
+        notes.add(
+            f"The failure of {listed([label(each) for each in found])} was found at an "
+            "inspection, and counts as lying anywhere since the reading before"
+        )
+    if void := sum(each.count for each in intake.changes if each.void):
+        notes.add(f"Left out {counted(void, 'void test')}, which the record keeps")
+    knowledge, changes = _learnt(study, study, intake.changes)
+    if study.customer:
+        theirs = _learnt(customers_study(study), study, intake.changes)[0]["components"]
+        knowledge["customer"] = {
+            name: view if isinstance(view, str) else theirs[name]
+            for name, view in study.customer.items()
+        }
     told = tuple(dict.fromkeys((*study.notes, *notes.lines)))
-    return replace(study, **knowledge, record=intake.record, notes=told), intake.changes
+    return replace(study, **knowledge, record=intake.record, notes=told), changes
+
+
+def _learnt(
+    party: Study, study: Study, readings: list[Reading]
+) -> tuple[dict[str, Any], list[Reading]]:
+    """One party's knowledge after the readings, and those that it can learn from.
+
+    A component in dispute may be tested for the other's sake, though this party knows it exactly.
+    """
+    sure = {name for name in study.customer if untestable_because(party.components[name])}
+    own = [each for each in readings if each.component not in sure]
+    return knowledge_after(party, own), component_readings(party, own)
 
 
 def requirement_of(study: Study) -> Requirement:
@@ -224,8 +294,6 @@ def _requirement(given: object) -> Requirement | None:
         if not isinstance(given, Mapping):
             raise InputError(f"expected a reliability and a time, not {checks.shown(given)}")
         checks.known_keys(given, REQUIREMENT_KEYS)
-        if "reliability" not in given:
-            raise InputError("reliability is missing")
         return Requirement(**given)
 
 

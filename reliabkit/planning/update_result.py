@@ -138,6 +138,8 @@ class Update(Result):
         notes = [*(self._departures.notes if self._departures else ())]
         notes += [*conflict_notes(self._conflicts), *self.assessment.notes]
         factors = {name: span(self.study.components[name].acceleration) for name in self._rates}
+        for bench in self.study.benches.values():
+            factors |= {n: (speed, speed) for n, speed in bench.covers if speed and n in factors}
         if names := [
             f"{name} (× {' to '.join(f'{end:g}' for end in dict.fromkeys(ends))})"
             for name, ends in factors.items()
@@ -160,6 +162,10 @@ class Update(Result):
             notes.append("The rate of a part that ages is its mean over the mission.")
         if len(self._rates) > _MOST_ROWS:
             notes.append(f"Only {_MOST_ROWS} of the {len(self._rates):,} updated rates are shown.")
+        if self.study.benches and self.verdict != "met":
+            notes.append("To design the tests that remain, give the updated study to `campaign`.")
+        if self.study.customer:
+            notes.append("This rests on the supplier's priors, and not on the customer's.")
         if self.plan and self.plan.total:
             notes.append(_SECOND_ATTEMPT)
         return list(dict.fromkeys(notes))

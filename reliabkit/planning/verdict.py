@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,10 +18,13 @@ from reliabkit.analysis.posterior.evidence import NO_EVIDENCE
 from reliabkit.analysis.posterior.system import System, system_of
 from reliabkit.common import checks
 from reliabkit.common.arrays import Seed
+from reliabkit.common.display import counted
 from reliabkit.common.errors import InputError
+from reliabkit.common.notes import Notes
 from reliabkit.common.randomness import seed_from
 from reliabkit.model.component import has_range, wear_of
-from reliabkit.model.readings import Results
+from reliabkit.model.readings import Results, component_readings, readings_of
+from reliabkit.model.record import Revision
 from reliabkit.model.study import Study, requirement_of, with_results
 from reliabkit.planning.allocators.obstacles import redesign
 from reliabkit.planning.allocators.optimal import Optimal
@@ -33,6 +37,9 @@ from reliabkit.planning.result import Plan
 from reliabkit.planning.rules.acceptance import rule_for
 from reliabkit.planning.update_result import Update
 from reliabkit.planning.validation import chosen_rule
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _RANGE_DRAWS = 20_000
 
@@ -53,7 +60,8 @@ def update(
     that plan's own rule, which is the one that `validate` simulates. Otherwise it is by the
     `bound`, or by a `threshold` on the posterior mean. No verdict depends on `rng`.
 
-    `calendar` limits the tests of the remaining plan. The classical bound makes no such plan.
+    `calendar` limits the tests of the remaining plan. The classical bound makes no such plan, nor
+    does a study with benches: `campaign` designs what remains of that.
     """
     need, seed = requirement_of(study), seed_from(rng)
     calendar = None if calendar is None else checks.positive("calendar", calendar)
@@ -89,9 +97,44 @@ def update(
         _rates=_rates(study, standing.system, after),
         _ranges=_ranges(standing.system, {reading.component for reading in readings}),
         _remaining=None
-        if met or assessment.met or cut_short or classical
+        if met or assessment.met or cut_short or classical or study.benches
         else partial(_remaining, after, bound, calendar, seed),
     )
+
+
+def after_revision(
+    study: Study, results: pd.DataFrame, revision: Revision
+) -> tuple[Study, Results]:
+    """The study that cites a change of design, and the results that still stand.
+
+    Those of the changed part stand only if they have its last revision, and there is an earlier
+    one. An old article on a bench still tells of the bench's other components.
+    """
+    name = study.units.get(revision.name, revision.name)
+    known = [*study.components, *study.assemblies, *study.benches]
+    if name not in known:
+        raise InputError(f"there is no component or bench {name!r}{checks.suggestion(name, known)}")
+    benches = [key for key, bench in study.benches.items() if name in bench.names]
+    units = [unit for unit, owner in study.units.items() if owner == name]
+    old = results["component"].isin([name, *units, *benches])
+    notes = Notes([*study.notes])
+    if "revision" in results and old.any():
+        own = (
+            results[old].sort_values("stage", kind="stable") if "stage" in results else results[old]
+        )
+        designs = own["revision"].fillna("").str.casefold().unique()
+        if len(designs) > 1 and designs[-1]:
+            old &= results["revision"].fillna("").str.casefold() != designs[-1]
+            notes.add(f"The design {designs[-1].upper()!r} of {name} was taken to be the new one")
+    dropped = readings_of(results[old], study)
+    articles = counted(sum(each.count for each in dropped), "article")
+    notes.add(f"{name} was revised after {revision.campaign}: dropped its results from {articles}")
+    if any(each.component in (name, *benches) for each in study.record):
+        notes.caution(f"The results of {name} from before that campaign are still in its prior")
+    others = component_readings(study, [each for each in dropped if each.component in benches])
+    kept = [*readings_of(results[~old], study, notes), *(r for r in others if r.component != name)]
+    cited = (*study.revised, revision._replace(name=name))
+    return replace(study, revised=cited, notes=tuple(notes.lines)), kept
 
 
 def _check_plan(study: Study, plan: Plan, bound: str, threshold: float | None) -> None:

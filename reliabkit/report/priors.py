@@ -38,7 +38,7 @@ def origin(component: Component, *, recorded: bool) -> str:
     else:
         doubts = (c.alpha, c.error_factor, c.sd)
         first = "a declared value" if doubts == (None,) * 3 else "a stated estimate"
-    data = "data" if c.failures is not None or c.lives else ""
+    data = "data" if c.failures is not None or c.lives or c.intervals else ""
     data += ", with earlier tests" * bool(data and recorded)
     return " and ".join(filter(None, [first, data])) if first else f"{data} alone"
 
@@ -65,6 +65,8 @@ def _sentences(c: Component, unit: str) -> Iterator[str]:
         time = format_time(sum(each * n for each, _, n in c.lives), unit)
         seen = f"{some(failures, 'failure')} of {some(articles, 'article')}"
         yield f"Seen: {seen}, in {time} on the bench"
+    if c.intervals:
+        yield f"Found between two readings: {some(sum(n for *_, n in c.intervals), 'failure')}"
     if isinstance(c.acceleration, tuple):
         yield f"Its test's acceleration lies anywhere from {_ranged(c.acceleration)}"
     if c.units:

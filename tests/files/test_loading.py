@@ -7,8 +7,10 @@ import pytest
 import reliabkit as rk
 from reliabkit.files import loading
 from reliabkit.files.parts import PARTS
+from reliabkit.model.bench import BENCH_KEYS
 from reliabkit.model.component import KEYS
-from reliabkit.model.datasheet import DATASHEET_KEYS
+from reliabkit.model.knowledge import DATASHEET_KEYS
+from reliabkit.model.readings import Reading
 from reliabkit.model.requirement import REQUIREMENT_KEYS
 from tests.files import plant
 
@@ -35,7 +37,8 @@ def test_the_thesis_file_is_the_study_written_in_python(thesis):
 def test_the_format_1_files_use_every_key(format_1):
     documents = [tomllib.loads(path.read_text("utf-8")) for path in format_1.glob("*.toml")]
     every = [
-        tomllib.loads((format_1 / f"{n}.toml").read_text()) for n in ("every_key", "added_keys")
+        tomllib.loads((format_1 / f"{n}.toml").read_text())
+        for n in ("every_key", "added_keys", "lab_keys")
     ]
     described = [keys for each in every for keys in each["components"].values()]
     assert {key for document in documents for key in document} == set(loading._KEYS)
@@ -79,8 +82,8 @@ def test_the_format_1_table_keys_and_record_keep_their_meaning(format_1):
     study = rk.load(format_1 / "added_table_keys.toml")
     assert rk.assess(study, time=1000).mean == pytest.approx(0.99)
     assert study.record == (
-        ("Насос", 168, True, 1, "007", "week 1.csv", False, None),
-        ("Насос", 336, False, 2, None, "week 1.csv", False, None),
+        Reading("Насос", 168, True, 1, "007", "week 1.csv"),
+        Reading("Насос", 336, False, 2, None, "week 1.csv"),
     )
 
 
@@ -179,10 +182,10 @@ def test_the_plant_is_what_its_recipe_gives(root):
 
 def test_the_manual_has_every_key(root):
     page = (root / "docs/study-file.md").read_text("utf-8")
-    keys = {*loading._KEYS, *KEYS, *REQUIREMENT_KEYS, *DATASHEET_KEYS}
+    keys = {*loading._KEYS, *KEYS, *REQUIREMENT_KEYS, *DATASHEET_KEYS, *BENCH_KEYS}
     assert not keys - set(re.findall(r"`\[*(\w+)\]*`", page))
 
 
 def test_every_key_of_a_component_has_a_column():
-    # `update` writes lives, and only into a study file.
-    assert {*KEYS, *DATASHEET_KEYS} - PARTS.columns.keys() == {"lives"}
+    # `update` writes these, and only into a study file.
+    assert {*KEYS, *DATASHEET_KEYS} - PARTS.columns.keys() == {"lives", "intervals"}

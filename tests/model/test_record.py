@@ -38,7 +38,9 @@ def test_weekly_cumulative_sheets_equal_the_last_alone(tmp_path, whole_log):
         after = study.updated(log if whole_log else sheet)
         study = rk.load(rk.save(after, tmp_path / f"{week}.toml"))
         assert study.record == after.record
-    once = STUDY.updated([(each["component"], each["hours"], each["failed"]) for each in sheet])
+    # A log puts each failure after its last reading, where a sheet of states has timed it.
+    triples = [(each["component"], each["hours"], each["failed"]) for each in sheet]
+    once = STUDY.updated(log if whole_log else triples)
     assert standing(study).expected == standing(once)
     assert study.components["plain"].max_tests == 44
     assert sorted(each[:3] for each in study.record) == sorted(

@@ -8,7 +8,7 @@ from collections.abc import Set
 
 from reliabkit.files.tables.headers import Heading
 from reliabkit.files.tables.layout import squeezed
-from reliabkit.model.datasheet import LEVEL_KEYS
+from reliabkit.model.knowledge import LEVEL_KEYS
 
 # How each key's yielding headers start. Each is settled without those that gave way before it.
 YIELDING = {

@@ -86,6 +86,9 @@ _COLUMNS = {
         Kind.COUNT, combined("max,maximum", "tests,samples,articles") + ",samples available"
     ),
     "sources": Column(Kind.TEXT),
+    "basis": Column(Kind.REMARK, weak="source of prior,prior source,data source,source"),
+    "conditions": Column(Kind.REMARK, weak="test conditions"),
+    "failure_criteria": Column(Kind.REMARK, weak="failure criterion"),
 }
 
 PARTS = Layout(
@@ -94,7 +97,7 @@ PARTS = Layout(
     most_rows=MAX_COMPONENTS,
     titles=("parts", "components", "composants", "bom", "nomenclature"),
     name_key="name",
-    labels=("quantity", "time"),
+    labels=("quantity", "time", "basis", "conditions", "failure_criteria"),
     also_needs=" and a component's keys, such as rate, mtbf or b10",
     renaming='Say which column holds a key under [columns], as in name = "Description"',
     naming_the_encoding='encoding = "cp1251" at the top of the study',

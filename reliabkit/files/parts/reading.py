@@ -20,7 +20,8 @@ from reliabkit.files.tables.layout import Context
 from reliabkit.files.tables.reader import read_table
 from reliabkit.files.tables.units import PIECES, Kind, life_in
 from reliabkit.files.tables.values import is_blank, is_number, rough_number, shown_text
-from reliabkit.model.datasheet import LEVEL_KEYS, scale_for_mean
+from reliabkit.model.component import TEXT_KEYS
+from reliabkit.model.knowledge import LEVEL_KEYS, scale_for_mean
 
 _LIVES = ("b10", *B_LIVES, "reliability")
 _REMEDIES = {
@@ -59,7 +60,7 @@ def read_parts(path: Path, context: Context | None = None) -> dict[str, Entry]:
     for number, *values in zip(table.rows, *columns.values(), strict=True):
         keys = {key: value for key, value in zip(columns, values, strict=True) if value is not None}
         place, name = f"{table.source}, row {number}", keys.pop("name", None)
-        if name is None and not keys:
+        if name is None and keys.keys() <= {*TEXT_KEYS}:
             continue
         if name is None:
             raise InputError(f"{place}: the name is empty")
@@ -103,7 +104,9 @@ def _skip_unused(grid: Grid) -> None:
     """A row that the structure does not name, and that is not fitted or tells of no failure."""
     if not grid.context.names or "quantity" not in grid.headings:
         return
-    told = _filled(grid, *(key for key in grid.headings if key not in ("name", "quantity")))
+    told = _filled(
+        grid, *(key for key in grid.headings if key not in ("name", "quantity", *TEXT_KEYS))
+    )
     rows = zip(grid.rows, grid.column("name"), grid.column("quantity"), told, strict=True)
     unused = {
         number: f"row {number} ({checks.shown(text)}, {'none fitted' if tells else 'no data'})"

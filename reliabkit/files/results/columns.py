@@ -16,7 +16,8 @@ _COLUMNS = {
         Kind.TEXT,
         "name,part,component name,composant,nom",
         required=True,
-        weak="part name,component type,part type,assembly,description,désignation,test item,item",
+        weak="part name,component type,part type,assembly,description,désignation,test item,item,"
+        "bench,test bench,rig,banc",
     ),
     "serial": Column(
         Kind.TEXT,
@@ -71,6 +72,10 @@ _COLUMNS = {
         combined(_NUMBER_OF, "failures,failed") + ",fails,failure count,défaillances,pannes,échecs",
     ),
     "stage": Column(Kind.COUNT, "stage number,stage no,campaign stage,étape"),
+    "mode": Column(Kind.REMARK, "modes,failure mode,failure modes,failed mode,mode de défaillance"),
+    "revision": Column(
+        Kind.REMARK, combined(",design,hardware,HW,part", "revision,rev") + ",design version"
+    ),
     "successes": Column(Kind.COUNT, combined(_NUMBER_OF, "successes,passed") + ",passes,survivors"),
 }
 
@@ -80,7 +85,7 @@ RESULTS = Layout(
     most_rows=1_000_000,
     titles=("results", "resultats"),
     name_key="component",
-    labels=("serial", "count"),
+    labels=("serial", "count", "mode", "revision"),
     also_needs=", time (or demands) and failed",
     renaming="Each row is one article, or one reading of an article with its serial",
     naming_the_encoding='--encoding cp1251, or encoding="cp1251" in Python',

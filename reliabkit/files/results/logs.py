@@ -8,8 +8,8 @@ from typing import Any
 from reliabkit.common import checks
 from reliabkit.common.display import format_number, listed
 from reliabkit.common.errors import InputError
+from reliabkit.common.outcomes import is_outcome, tells_of_a_failure
 from reliabkit.common.units import folded
-from reliabkit.files.results.outcomes import is_outcome, tells_of_a_failure
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.sheet import cell_name
 from reliabkit.files.tables.units import Kind, life_in
@@ -85,6 +85,8 @@ def _failed(grid: Grid, columns: Columns) -> list[bool]:
 def check_readings(grid: Grid, columns: Columns) -> None:
     failed = _failed(grid, columns)
     others = grid.others()
+    # A void test has ended, and a remark may well say what broke.
+    failed = [any(row) for row in zip(failed, columns.get("void", failed), strict=True)]
     _check_remarks(grid, list(others), failed)
     _check_footnotes(grid)
     if "hours" not in columns:

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from reliabkit.common import checks
 from reliabkit.common.display import counted, listed
 from reliabkit.common.errors import InputError, located
+from reliabkit.common.outcomes import is_not_begun, is_outcome
 from reliabkit.common.units import HOURS, folded, ratio
 from reliabkit.files.results import logs
 from reliabkit.files.results.columns import RESULTS
-from reliabkit.files.results.outcomes import is_not_begun, is_outcome
 from reliabkit.files.results.rows import outcomes_of, take_survival_marks
 from reliabkit.files.tables.asides import skip_asides
 from reliabkit.files.tables.grid import Grid
@@ -44,7 +44,9 @@ def read_results(
     One row an article: its `component`, its `hours` on the bench, and whether it `failed`. There
     is a `serial` or a `count` if the file has one, and pass/fail results have no hours, or have
     `demands` and `failures`. A file may also give each row's `stage` in a campaign, or say that a
-    test is still `running`. The index holds the file's row numbers.
+    test is still `running` or was `void`, and give the `revision` of its design. For an article on
+    a bench, `component` has the bench's name, and `mode` what failed. The index holds the
+    file's row numbers.
 
     Given the `study`, the reader finds its names under any header, and gives times in its unit.
     Without it, times are converted to hours, and cycles or km get a column `unit`. `encoding`
@@ -52,6 +54,9 @@ def read_results(
     """
     grid = Grid(path, RESULTS, _context(study, checked_encoding(encoding)))
     with located(grid.source):
+        # With no bench, what failed is only a remark.
+        if "mode" in grid.headings and not (study.benches if study else _names_benches(grid)):
+            del grid.headings["mode"]
         logs.settle_serials(grid)
         skip_asides(grid, is_outcome)
         _skip_unbegun(grid)
@@ -83,9 +88,12 @@ def _context(study: Study | None, encoding: str | None) -> Context:
         return Context(None, encoding=encoding)
     if not isinstance(study, Study):
         raise InputError(f"study must be a Study, not {checks.shown(study)}")
-    return Context(
-        study.unit, {*study.components, *study.units, *study.assemblies}, encoding=encoding
-    )
+    names = {*study.components, *study.units, *study.assemblies, *study.benches}
+    return Context(study.unit, names, encoding=encoding)
+
+
+def _names_benches(grid: Grid) -> bool:
+    return bool(re.search("bench|rig|banc", folded(grid.headings["component"].text)))
 
 
 def _unit_told(grid: Grid, table: Table) -> dict[str, Any]:

@@ -5,8 +5,8 @@ from typing import Any
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
+from reliabkit.common.outcomes import VOID, Doubt, is_running, meanings
 from reliabkit.common.units import HOURS
-from reliabkit.files.results.outcomes import Doubt, is_running, meanings
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.reader import Table
 from reliabkit.files.tables.sheet import Formatted, cell_name
@@ -17,7 +17,7 @@ _YES_MEANS = {"failed": True, "survived": False, "result": None, "status": None}
 _COUNTS = ("count", "demands", "failures", "successes")
 _STILL_WORKING = re.compile(r"(?:>=?|≥) ?(.+)|(.+?) ?\+|(.*\d) ?\+( ?[^\W\d]+)")
 
-Said = dict[str, dict[str, bool | Doubt | None]]
+Said = dict[str, dict[str, bool | str | Doubt | None]]
 
 
 def take_survival_marks(grid: Grid) -> set[int]:
@@ -70,7 +70,19 @@ def outcomes_of(grid: Grid, table: Table, marked: set[int]) -> dict[str, list[An
                 named = dict(zip(keys, values, strict=True))
                 seen[entry] = reader.row(named, number, marked=entry[0], timed=entry[1])
         rows.append(seen[entry])
-    order = ("component", "hours", "failed", "count", "demands", "failures", "running", "stage")
+    order = (
+        "component",
+        "hours",
+        "failed",
+        "count",
+        "demands",
+        "failures",
+        "running",
+        "stage",
+        "void",
+        "mode",
+        "revision",
+    )
     filled = {key for row in seen.values() for key in row} | given.keys() & {"count", "hours"}
     columns: dict[str, list[Any]] = {
         key: times if key == "hours" else [row.get(key) for row in rows]
@@ -79,8 +91,11 @@ def outcomes_of(grid: Grid, table: Table, marked: set[int]) -> dict[str, list[An
     }
     if "count" in columns:
         columns["count"] = [1 if count is None else count for count in columns["count"]]
-    if "running" in columns:
-        columns["running"] = [bool(each) for each in columns["running"]]
+    for key in columns.keys() & {"running", "void"}:
+        columns[key] = [bool(each) for each in columns[key]]
+    # A time of failure that is given as such was not merely found at an inspection.
+    if "serial" in given and any(given.get("failed_at", ())):
+        columns["since"] = given["failed_at"]
     if "serial" in given:
         serials = {cell: serial_in(cell) and cell for cell in set(given["serial"])}
         columns["serial"] = [serials[cell] for cell in given["serial"]]
@@ -119,6 +134,10 @@ class _Rows:
         counts = {
             key: checks.whole(key, cells[key]) for key in _COUNTS if cells.get(key) is not None
         }
+        row |= {key: cells[key] for key in ("mode", "revision") if cells.get(key)}
+        if any(meaning[cells[key] or ""] == VOID for key, meaning in self.said.items()):
+            articles = counts.get("demands", counts.get("count", 1))
+            return row | {"failed": False, "void": True} | ({"count": articles} if counts else {})
         failed = self._failed(cells, marked)
         if counts.keys() - {"count"}:
             return row | self._counted(counts, failed, timed=timed, number=number)

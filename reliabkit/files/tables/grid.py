@@ -12,7 +12,7 @@ from reliabkit.files.tables.headers import Heading, chosen
 from reliabkit.files.tables.layout import Context, Layout
 from reliabkit.files.tables.locating import find_table
 from reliabkit.files.tables.sheet import MOST_TITLE_ROWS, Cell, Row, cell_name, too_many
-from reliabkit.files.tables.units import WORDS, Kind, factor_of, life_in
+from reliabkit.files.tables.units import TEXTS, Kind, factor_of, life_in
 from reliabkit.files.tables.values import is_number, shown_text
 from reliabkit.files.text import PathLike, as_path
 
@@ -111,10 +111,10 @@ class Grid:
             units = {}
             for key, heading in self.headings.items():
                 cell = cells[heading.position] if heading.position < len(cells) else ""
-                if cell in ("", "-", heading.text):
-                    continue
                 kind = self.kind(key)
-                if not isinstance(cell, str) or kind is Kind.TEXT:
+                if cell in ("", "-", heading.text) or kind is Kind.REMARK:
+                    continue
+                if not isinstance(cell, str) or kind in TEXTS:
                     return chain(first, body)
                 own = heading.unit
                 if own and factor_of(own, kind, base) != factor_of(cell, kind, base):
@@ -154,7 +154,8 @@ class Grid:
         key = self.layout.name_key
         candidates = {heading.position: heading for heading in headed}
         if key not in self.context.columns:
-            valued = {h.position for h in self.headings.values() if self.kind(h.key) not in WORDS}
+            worded = (Kind.TEXT, Kind.OUTCOME)
+            valued = {h.position for h in self.headings.values() if self.kind(h.key) not in worded}
             for position in range(max(map(len, self.cells[:_SAMPLE]))):
                 if position not in valued and self.title(position).lower() != "units":
                     candidates.setdefault(position, Heading(position, self.title(position), key))

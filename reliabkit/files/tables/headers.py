@@ -9,7 +9,7 @@ from reliabkit.common.errors import InputError
 from reliabkit.common.units import ANY_DISTANCE, HOURS, MEASURES, folded, measure_of, ratio
 from reliabkit.files.tables.layout import UNIT, WORD, Context, Layout, squeezed
 from reliabkit.files.tables.sheet import Cell, cell_name
-from reliabkit.files.tables.units import LIVES, Kind, factor_of, life_in
+from reliabkit.files.tables.units import LIVES, TEXTS, Kind, factor_of, life_in
 
 _LONGEST_HEADER = 120
 # What follows a column's name is meant as a unit if it starts like one.
@@ -88,7 +88,7 @@ def _heading(position: int, text: str, layout: Layout, base: str) -> Heading | N
         rest = _without_synonym(rest, key, layout)
         if kind is Kind.RATE and _OF_A_LINE.search(rest):
             return None
-        if kind is not Kind.TEXT:
+        if kind not in TEXTS:
             rest = (_ON_THE_BENCH if kind is Kind.TIME else _OF_ONE).sub("", rest).strip()
         if _fits(rest, kind, base):
             exact, weak = spelling == squeezed(key), layout.weakness.get(spelling, 0)
@@ -108,7 +108,7 @@ def _is_unit(word: str, base: str, among_others: bool) -> bool:
 
 
 def _fits(rest: str, kind: Kind, base: str) -> bool:
-    if kind is Kind.TEXT:
+    if kind in TEXTS:
         return not rest or rest.startswith(("(", "["))
     known = factor_of(rest, kind, base) is not None or life_in(rest, kind, base) is not None
     return known or bool(_LIKE_A_UNIT.match(rest))
@@ -178,7 +178,8 @@ def chosen(
     columns: dict[str, Heading] = {}
     for heading in sorted(headings, key=ranks.__getitem__):
         first = columns.setdefault(heading.key, heading)
-        if first is not heading and ranks[first] == ranks[heading]:
+        remark = layout.columns[heading.key].kind is Kind.REMARK
+        if first is not heading and ranks[first] == ranks[heading] and not remark:
             cells = " and ".join(cell_name(row, each.position) for each in (first, heading))
             raise InputError(
                 f"cells {cells}: {first.text!r} and {heading.text!r} both give {first.key}; "

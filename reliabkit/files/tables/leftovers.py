@@ -11,7 +11,7 @@ from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.headers import resembled
 from reliabkit.files.tables.layout import HOW_MANY, squeezed
 from reliabkit.files.tables.sheet import Cell, column_name
-from reliabkit.files.tables.units import Kind
+from reliabkit.files.tables.units import TEXTS
 from reliabkit.files.tables.values import (
     is_blank,
     is_number,
@@ -65,7 +65,7 @@ def _check_spelling(grid: Grid, position: int, *, numeric: bool) -> None:
     if not numeric or squeezed(title) in grid.layout.spellings:
         return
     meant = resembled(title, grid.layout, grid.headings)
-    if meant and grid.kind(meant) is not Kind.TEXT and meant not in grid.context.columns:
+    if meant and grid.kind(meant) not in TEXTS and meant not in grid.context.columns:
         raise InputError(
             f"{grid.place(position)}: unknown column {title!r}; did you mean {meant!r}? If not, "
             "give it a name less like that one"

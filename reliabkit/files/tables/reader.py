@@ -15,8 +15,8 @@ from reliabkit.files.tables.leftovers import extras_as_text, report_leftovers
 from reliabkit.files.tables.numbers import Written, ends_of, written_number
 from reliabkit.files.tables.sheet import Cell, Formatted, cell_name, too_many
 from reliabkit.files.tables.stray_units import stated_units
-from reliabkit.files.tables.units import WORDS, Kind, factor_of, life_in, unit_factor
-from reliabkit.files.tables.values import Numbers, as_text
+from reliabkit.files.tables.units import TEXTS, WORDS, Kind, factor_of, life_in, unit_factor
+from reliabkit.files.tables.values import Numbers, as_text, shown_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -87,7 +87,7 @@ class _Reader:
 
     def values(self, key: str) -> list[Any]:
         grid, heading, kind = self.grid, self.grid.headings[key], self.grid.kind(key)
-        if kind is not Kind.TEXT:
+        if kind not in TEXTS:
             self._check_unit(key)
         unit = self.stated[key].unit
         units = repeat(unit) if isinstance(unit, str) else unit
@@ -97,7 +97,7 @@ class _Reader:
         for number, cell, own in zip(grid.rows, self.cells[key], units, strict=False):
             try:
                 if kind in WORDS:
-                    values.append(as_text(cell) or None)
+                    values.append((shown_text if kind is Kind.REMARK else as_text)(cell) or None)
                     continue
                 if (entry := (type(cell), cell, own)) not in seen:
                     seen[entry], how = self._number(cell, key, kind, own)

@@ -22,6 +22,8 @@ class Kind(Enum):
     """What a column holds. Each value is advice on the units that it may have."""
 
     TEXT = ""
+    # Free text, which is never a reason to refuse a table.
+    REMARK = "any text"
     OUTCOME = "words"
     NUMBER = "no unit"
     COUNT = "a number of pieces"
@@ -33,7 +35,8 @@ class Kind(Enum):
     HOURLY_COST = "one currency per hour"
 
 
-WORDS = (Kind.TEXT, Kind.OUTCOME)
+TEXTS = (Kind.TEXT, Kind.REMARK)
+WORDS = (*TEXTS, Kind.OUTCOME)
 LIVES = (Kind.TIME, Kind.RATE)
 PIECES = r"count|x|pcs?|pieces?|ea|each|off|units?|nos?"
 

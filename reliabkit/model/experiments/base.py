@@ -53,10 +53,6 @@ class Experiment(ABC):
     def weigh(self, hours: float | None, failed: bool) -> Seen:
         """What one real result shows. Raises InputError if this test cannot give it."""
 
-    def looks_like_service(self, hours: float | None) -> bool:
-        """Whether a result's time seems to be the time in service, and not that on the bench."""
-        return False
-
     @abstractmethod
     def survivor(self) -> Seen:
         """What one test shows that ends with no failure."""

@@ -37,9 +37,6 @@ class LifeTest(Experiment):
             raise InputError("hours is empty, and a life test needs each article's time")
         return Seen(np.float64(failed), np.float64(self._exposure(hours)))  # type: ignore[arg-type]
 
-    def looks_like_service(self, hours: float | None) -> bool:
-        return self.acceleration > 1 and (hours or 0) > 1.5 * self.hours
-
     def survivor(self) -> Seen:
         return self.weigh(self.hours, False)
 

@@ -13,7 +13,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from reliabkit.common.arrays import Floats, Ints
 from reliabkit.model.priors import expectations
 from reliabkit.model.priors.expectations import Quadrature
 from reliabkit.model.priors.interpolation import SCORES
-from reliabkit.model.priors.laws import Law
+from reliabkit.model.priors.laws import Law, Wear
 
 
 class Seen(NamedTuple):
@@ -43,6 +43,21 @@ def total_seen(parts: Iterable[tuple[Seen, int]]) -> Seen:
     seen, counts = zip(*parts, strict=True)
     columns = zip(*seen, strict=True)
     return Seen(*(None if each[0] is None else np.dot(counts, each) for each in columns))  # type: ignore[arg-type]
+
+
+# Failures found at inspections: the exposure between the two readings, and how many failed there.
+Gaps = tuple[tuple[float, int], ...]
+
+
+def gaps_of(intervals: Iterable[tuple[float, float, int]], shape: float, pace: float) -> Gaps:
+    """From rows of two times and a count, where the exposure at t is (pace × t)^shape."""
+    wear = Wear(shape, 1 / pace)
+    return tuple((wear.exposure(end) - wear.exposure(start), n) for start, end, n in intervals)
+
+
+def log_chance_in(gaps: Gaps, rates: Any) -> Any:
+    """The logarithm of the chance that articles which enter these gaps all fail in them."""
+    return sum(n * np.log(np.maximum(-np.expm1(-rates * gap), 1e-300)) for gap, n in gaps)
 
 
 class Moments(NamedTuple):
@@ -134,6 +149,10 @@ class Prior(ABC):
 
     def scaled(self, factor: float) -> Prior:
         """Of a prior that has taken no data: `factor` times its mean, at the same weight."""
+        raise NotImplementedError
+
+    def inspected(self, gaps: Gaps) -> Prior:
+        """After failures in these gaps, each of which weighs x by 1 − exp(−x × gap)."""
         raise NotImplementedError
 
     # A prior with more unknowns than the rate overrides the next four.

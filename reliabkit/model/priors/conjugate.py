@@ -11,7 +11,7 @@ import numpy as np
 
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.common.lazy import special
-from reliabkit.model.priors.base import Moments, Prior, Seen
+from reliabkit.model.priors.base import Gaps, Moments, Prior, Seen
 from reliabkit.model.priors.expectations import Quadrature
 from reliabkit.model.priors.interpolation import SCORES
 from reliabkit.model.priors.laws import Demand, Law, survival
@@ -68,6 +68,9 @@ class Gamma(Conjugate):
 
     def scaled(self, factor: float) -> Gamma:
         return Gamma(self.alpha, self.beta / factor)
+
+    def inspected(self, gaps: Gaps) -> Numerical:
+        return Numerical(Density(), self.alpha, self.beta, gaps)
 
     def quadrature(self, failures: Floats, exposure: Floats) -> Quadrature:
         return Numerical(Density(), self.alpha, self.beta).quadrature(failures, exposure)

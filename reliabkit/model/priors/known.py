@@ -9,7 +9,7 @@ import numpy as np
 
 from reliabkit.common.arrays import Floats
 from reliabkit.common.lazy import special
-from reliabkit.model.priors.base import Moments, Prior, Seen
+from reliabkit.model.priors.base import Gaps, Moments, Prior, Seen, log_chance_in
 from reliabkit.model.priors.expectations import Quadrature
 from reliabkit.model.priors.laws import Law
 
@@ -19,6 +19,7 @@ class Known(Prior):
     """No result moves it. It still weighs results, where a shape beside it is not known."""
 
     value: float
+    gaps: Gaps = ()
     certain = True
 
     @property
@@ -32,12 +33,16 @@ class Known(Prior):
     def updated(self, failures: float, exposure: float, detail: Floats | None = None) -> Known:
         return self
 
+    def inspected(self, gaps: Gaps) -> Known:
+        return Known(self.value, self.gaps + gaps)
+
     def scaled(self, factor: float) -> Known:
         return Known(factor * self.value)
 
     def quadrature(self, failures: Floats, exposure: Floats) -> Quadrature:
         weights = np.ones((failures.size, 1))
-        return Quadrature(self.value * weights, weights, self.log_evidence(failures, exposure))
+        total = self.log_evidence(failures, exposure) + log_chance_in(self.gaps, self.value)
+        return Quadrature(self.value * weights, weights, total)
 
     def log_quantiles(self, scores: Floats) -> Floats:
         return np.full_like(scores, math.log(self.value))

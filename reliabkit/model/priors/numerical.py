@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from reliabkit.common.arrays import Floats
 from reliabkit.model.priors import quadrature
-from reliabkit.model.priors.base import Prior
+from reliabkit.model.priors.base import Gaps, Prior
 from reliabkit.model.priors.expectations import Quadrature
 from reliabkit.model.priors.quadrature import Density
 
@@ -19,6 +19,7 @@ class Numerical(Prior):
     density: Density
     power: float = 0.0
     exposure: float = 0.0
+    gaps: Gaps = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "on_demand", self.density.on_demand)
@@ -27,6 +28,9 @@ class Numerical(Prior):
 
     def updated(self, failures: float, exposure: float, detail: Floats | None = None) -> Numerical:
         return replace(self, power=self.power + failures, exposure=self.exposure + exposure)
+
+    def inspected(self, gaps: Gaps) -> Numerical:
+        return replace(self, gaps=self.gaps + gaps)
 
     def scaled(self, factor: float) -> Numerical:
         old, shift = self.density, math.log(factor)
@@ -42,11 +46,11 @@ class Numerical(Prior):
         return replace(self, density=density)
 
     def quadrature(self, failures: Floats, exposure: Floats) -> Quadrature:
-        terms = (self.density, self.power + failures, self.exposure + exposure)
+        terms = (self.density, self.gaps, self.power + failures, self.exposure + exposure)
         return Quadrature(*quadrature.rules(*terms))
 
     def log_quantiles(self, scores: Floats) -> Floats:
-        return quadrature.log_quantiles(self.density, self.power, self.exposure, scores)
+        return quadrature.log_quantiles(self.density, self.gaps, self.power, self.exposure, scores)
 
 
 def uniform(low: float, high: float) -> Numerical:

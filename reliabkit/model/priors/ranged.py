@@ -10,17 +10,18 @@ of `statistic_shapes`, the sum of (hours/scale)^shape over all the articles.
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from reliabkit.common.arrays import Floats
 from reliabkit.common.lazy import special
-from reliabkit.model.priors.base import NOTHING_SEEN, Moments, Parameters, Prior, Seen
-from reliabkit.model.priors.expectations import Quadrature, few_nodes, weighted_moments
+from reliabkit.model.priors.base import NOTHING_SEEN, Moments, Parameters, Prior, Seen, gaps_of
+from reliabkit.model.priors.expectations import Quadrature, few_nodes, log_total, weighted_moments
 from reliabkit.model.priors.interpolation import SCORES
 from reliabkit.model.priors.laws import Law
 
@@ -70,6 +71,8 @@ class Ranged(Prior):
     failures: float = 0.0
     detail: tuple[float, ...] = ()
     gain: float = 1.0
+    # Failures between two readings: both times on the bench, and a count.
+    intervals: tuple[tuple[float, float, int], ...] = ()
     further_scores = 2
 
     def updated(self, failures: float, exposure: float, detail: Floats | None = None) -> Ranged:
@@ -92,6 +95,28 @@ class Ranged(Prior):
         assert parameters.shape is not None
         return parameters.rate * self._stretch(parameters.shape)
 
+    def _by_cell(
+        self, grid: _Grid, own: Seen, ask: Callable[[Prior, Seen], Any], shapes: Sequence[int] = ()
+    ) -> Any:
+        """An answer of the prior of m, whose last axes are shape, acceleration and case.
+
+        The gap between two readings depends on both unknowns, so with `intervals` each cell of the
+        grid has a prior of its own. `own` is for these rows of `shapes`, by default all.
+        """
+        if not self.intervals:
+            return ask(self.multiplier, own)
+        paces = np.exp(grid.log_accelerations.nodes) / self.scale
+        answers = [
+            ask(
+                self.multiplier.inspected(gaps_of(self.intervals, shape, pace)),
+                Seen(own.failures, exposure),
+            )
+            for shape, row in zip(grid.shapes.nodes[shapes or ...], own.exposure, strict=True)
+            for pace, exposure in zip(paces, row, strict=True)
+        ]
+        stacked = np.stack(answers, axis=-2)
+        return stacked.reshape(*stacked.shape[:-2], *own.exposure.shape[:2], -1)
+
     def _mixture(self, grid: _Grid, seen: Seen) -> tuple[Seen, Floats]:
         """What m has seen, and the log density, by shape, acceleration and case."""
         shapes, log_speeds = grid.shapes.nodes[:, None, None], grid.log_accelerations.nodes[:, None]
@@ -103,7 +128,10 @@ class Ranged(Prior):
             places = 2 * (grid.shapes.nodes - self.shapes[0]) / np.ptp(self.shapes) - 1
             sums = chebyshev.chebvander(places, len(sums) - 1) @ _TO_SERIES @ sums
         exposure = np.exp(np.minimum(sums[:, None] + shapes * log_speeds, 600))
-        logs = self.multiplier.log_evidence(failures, exposure)
+        if self.intervals:
+            logs = self._by_cell(grid, Seen(failures, exposure), lambda m, s: log_total(m, *s[:2]))
+        else:
+            logs = self.multiplier.log_evidence(failures, exposure)
         logs += failures * (np.log(shapes) + shapes * log_speeds) + shapes * detail[0]
         # The acceleration is uniform, and the grid is in its logarithm.
         return Seen(failures, exposure), logs + log_speeds
@@ -151,7 +179,7 @@ class Ranged(Prior):
         stretch, found = self._stretch(self._coarse.shapes.nodes)[:, None, None], []
         for part in self._in_parts(seen):
             own, weights = self._weighed(self._coarse, part)
-            mean, variance = self.multiplier.rate_after(own)
+            mean, variance = self._by_cell(self._coarse, own, lambda m, s: m.rate_after(s))
             found.append(_mixed(weights, stretch * mean, stretch**2 * variance))
         mean, variance = np.hstack(found).reshape(2, *seen.exposure.shape)
         return mean, variance
@@ -161,10 +189,15 @@ class Ranged(Prior):
         for part in self._in_parts(seen):
             own, weights = self._weighed(self._coarse, part)
             by_shape = [
-                self.multiplier.chances_after(_Scaled(law, stretch), time, Seen(own.failures, row))
-                for stretch, row in zip(stretches, own.exposure, strict=True)
+                self._by_cell(
+                    self._coarse,
+                    Seen(own.failures, own.exposure[[row]]),
+                    partial(_chances, _Scaled(law, stretch), time),
+                    [row],
+                )
+                for row, stretch in enumerate(stretches)
             ]
-            failed, working, variance = np.stack(by_shape, axis=1)
+            failed, working, variance = np.concatenate(by_shape, axis=1)
             mean, spread = _mixed(weights, failed, variance)
             found.append([mean, (weights * working).sum(axis=(0, 1)), spread])
         return Moments(*np.hstack(found).reshape(3, *seen.exposure.shape))
@@ -173,7 +206,9 @@ class Ranged(Prior):
         stretch, found = self._stretch(self._coarse.shapes.nodes)[:, None, None], []
         for part in self._in_parts(seen):
             own, weights = self._weighed(self._coarse, part)
-            rates, shares = self.multiplier.nodes_after(mission * np.median(stretch), size, own)
+            rates, shares = self._by_cell(
+                self._coarse, own, lambda m, s: m.nodes_after(mission * np.median(stretch), size, s)
+            )
             flat = (
                 x.reshape(-1, part.failures.size).T for x in (stretch * rates, weights * shares)
             )
@@ -208,8 +243,10 @@ class Ranged(Prior):
         """A fine grid, its weights, and the log quantiles of m in each of its cells."""
         grid = self._grid(64, 256)
         own, weights = self._weighed(grid, NOTHING_SEEN)
-        tables = self.multiplier.log_quantiles_after(self.failures, own.exposure.ravel())
-        return grid, weights[..., 0], tables
+        tables = self._by_cell(
+            grid, own, lambda m, s: m.log_quantiles_after(self.failures, s.exposure.ravel())
+        )
+        return grid, weights[..., 0], tables.reshape(-1, SCORES.size)
 
     def parameters(self, scores: Floats) -> Parameters:
         grid, weights, tables = self._fine
@@ -238,6 +275,10 @@ class Ranged(Prior):
         own = np.array([np.interp(points, table, SCORES, -9, 9) for table in tables])
         below = np.clip(weights @ special.ndtr(own) / weights.sum(), 1e-300, 1 - 1e-16)
         return np.asarray(np.interp(scores, special.ndtri(below), points))
+
+
+def _chances(law: Law, time: float, prior: Prior, seen: Seen) -> Moments:
+    return prior.chances_after(law, time, seen)
 
 
 def _mixed(weights: Floats, means: Floats, variances: Floats) -> Floats:

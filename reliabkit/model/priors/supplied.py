@@ -14,7 +14,7 @@ from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError
 from reliabkit.common.lazy import special
-from reliabkit.model.priors.base import Prior
+from reliabkit.model.priors.base import Gaps, Prior, log_chance_in
 from reliabkit.model.priors.expectations import Quadrature, hazard
 
 LEAST_SAMPLES = 10
@@ -189,9 +189,13 @@ class Supplied(Prior):
     on_demand: bool = False
     failures: float = 0.0
     exposure: float = 0.0
+    gaps: Gaps = ()
 
     def updated(self, failures: float, exposure: float, detail: Floats | None = None) -> Supplied:
         return replace(self, failures=self.failures + failures, exposure=self.exposure + exposure)
+
+    def inspected(self, gaps: Gaps) -> Supplied:
+        return replace(self, gaps=self.gaps + gaps)
 
     def scaled(self, factor: float) -> Supplied:
         logs = np.minimum(self.law.table[1] + np.log(factor), -1e-9 if self.on_demand else np.inf)
@@ -204,8 +208,10 @@ class Supplied(Prior):
             (self.exposure + exposure)[:, None],
         )
         scores, logs = self.law.table
-        trials = np.maximum(exposure + self.on_demand * failures, _FLOOR)
-        likely = np.log((failures + 0.5) / trials) + _AROUND_THE_DATA / np.sqrt(failures + 4)
+        found = failures + sum(n for _, n in self.gaps)
+        trials = exposure + self.on_demand * failures + sum(n * gap / 2 for gap, n in self.gaps)
+        likely = np.log((found + 0.5) / np.maximum(trials, _FLOOR))
+        likely = likely + _AROUND_THE_DATA / np.sqrt(found + 4)
         knots = np.broadcast_to(scores, (len(likely), scores.size))
         edges = np.sort(np.hstack([knots, np.interp(likely, logs, scores)]))
         half = np.diff(edges)[..., None] / 2
@@ -213,7 +219,7 @@ class Supplied(Prior):
         log_rates = self.law.curve(nodes)
         rates = np.exp(log_rates)
         weights = np.log(np.maximum(half, 1e-300) * _WEIGHTS) - nodes**2 / 2
-        weights += failures[..., None] * log_rates
+        weights += failures[..., None] * log_rates + log_chance_in(self.gaps, rates)
         return edges, rates, weights - exposure[..., None] * hazard(rates, self.on_demand)
 
     def quadrature(self, failures: Floats, exposure: Floats) -> Quadrature:
@@ -227,7 +233,7 @@ class Supplied(Prior):
 
     def _own_scores(self, scores: Floats) -> Floats:
         """The law's scores at the posterior's."""
-        if not (self.failures or self.exposure):
+        if not (self.failures or self.exposure or self.gaps):
             return scores
         edges, _, logs = (each[0] for each in self._cells(np.zeros(1), np.zeros(1)))
         masses = np.maximum(special.softmax(logs).sum(axis=1), 1e-300)

@@ -12,7 +12,7 @@ from reliabkit.model.component import Component, has_range, states_nothing, wear
 from reliabkit.model.knowledge import KNOWLEDGE_CHECKS
 from reliabkit.model.study import Study
 
-_WRITTEN = {*KNOWLEDGE_CHECKS, "units", "common_cause", "lives"}
+_WRITTEN = {*KNOWLEDGE_CHECKS, "units", "common_cause", "lives", "intervals"}
 
 
 def time_of(study: Study) -> float | None:
@@ -23,7 +23,7 @@ def without_ranges(component: Component) -> Component:
     """With the middle of its range of shapes, and its rate's prior alone."""
     if not has_range(component):
         return component
-    if component.lives:
+    if component.lives or component.intervals:
         raise InputError(
             "its test results tie its rate to its range of weibull_shape or acceleration, and "
             "Open-PSA has no deviate for that; save it as .toml, or export it before the results"
@@ -42,7 +42,9 @@ def _ages_uncertainly(component: Component) -> bool:
 
 
 _CHANGES: dict[str, Callable[[Component], bool]] = {
-    "the data of {} are merged into the prior": lambda c: c.failures is not None or bool(c.lives),
+    "the data of {} are merged into the prior": lambda c: (
+        c.failures is not None or bool(c.lives or c.intervals)
+    ),
     "the prior of {} is approximated by a histogram with the same mean": _is_tabulated,
     "the uncertain Weibull law of {} reads back as a formula, which gets no life test": (
         _ages_uncertainly
@@ -56,6 +58,7 @@ def losses(study: Study) -> list[str]:
     lost = ["the requirement"] * bool(study.requirement)
     lost += [key for key in keys if key not in _WRITTEN]
     lost += ["the assemblies"] * bool(study.assemblies)
+    lost += ["the benches"] * bool(study.benches) + ["the customer's view"] * bool(study.customer)
     lost += [f"the unit ({study.unit})"] * (study.unit != HOURS)
     lost += ["the record of results"] * bool(study.record)
     clauses = [f"Open-PSA has no place for {listed(lost, 20)}"] if lost else []

@@ -76,7 +76,7 @@ def stated(component: Component) -> tuple[str, tuple[float, ...]]:
         return "gamma-deviate", (prior.alpha, 1 / prior.beta)
     if isinstance(prior, Beta):
         return "beta-deviate", (prior.alpha, prior.beta)
-    if component.failures is not None or component.lives:
+    if component.failures is not None or component.lives or component.intervals:
         return "histogram", _bins(prior)
     if component.rate_min is not None and component.rate_max is not None:
         return "uniform-deviate", (component.rate_min, component.rate_max)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError
 from reliabkit.common.units import folded
-from reliabkit.files.tables.sheet import Cell
-from reliabkit.files.tables.values import shown_text
+
+VOID = "void"
 
 _FAILED = (
     "failed,fail,fails,failure,nok,not ok,ko,ng,no go,nogo,broken,broke,dead,doa,dead on arrival,"
@@ -21,6 +21,11 @@ _SURVIVED = (
     "ok,okay,go,good,success,successful,working,functional,intact,alive,run out,runout,no failure,"
     "no fail,not failed,unfailed,failure free,nf,censure,suspendu,survivant,conforme,reussi,succes,"
     f"ras,{','.join(_RUNNING)}"
+)
+# The test, and not the article, went wrong.
+_VOID = re.compile(
+    r"(void|voided|invalid|invalidated|not valid|lost|annulee?|invalide|"
+    r"(rig|bench|chamber|equipment) (fault|failure))( ?[(:,;].*| at \d.*)?"
 )
 _OUTCOMES = dict.fromkeys(_FAILED.split(","), True) | dict.fromkeys(_SURVIVED.split(","), False)
 _ANSWERS = dict.fromkeys(["1", "true", "t", "yes", "y", "vrai", "v", "oui"], True)
@@ -41,10 +46,15 @@ def _word(text: str) -> str:
     )
 
 
-def is_outcome(cell: Cell) -> bool:
+def is_outcome(cell: object) -> bool:
     """Whether a cell holds a word for an outcome, as a total or a footnote would not."""
-    word = _word(shown_text(cell))
-    return not word.isdigit() and (word in _OUTCOMES or word in _ANSWERS or word == "f")
+    word = _word(str(cell))
+    known = word in _OUTCOMES or word in _ANSWERS or word == "f" or _is_void(str(cell))
+    return known and not word.isdigit()
+
+
+def _is_void(text: str) -> bool:
+    return bool(_VOID.fullmatch(_word(text.replace(" - ", ": "))))
 
 
 def says_failed(text: str) -> bool:
@@ -58,12 +68,12 @@ def tells_of_a_failure(remark: str) -> bool:
     return says_failed(remark) or bool(_ALARM.search(plain) and not _NO_ALARM.search(plain))
 
 
-def is_not_begun(cell: Cell) -> bool:
-    return _word(shown_text(cell)) in _NOT_BEGUN
+def is_not_begun(cell: object) -> bool:
+    return _word(str(cell)) in _NOT_BEGUN
 
 
-def is_running(cell: Cell) -> bool:
-    return _word(shown_text(cell)) in _RUNNING
+def is_running(cell: object) -> bool:
+    return _word(str(cell)) in _RUNNING
 
 
 class Doubt(NamedTuple):
@@ -75,8 +85,8 @@ class Doubt(NamedTuple):
 
 def meanings(
     header: str, yes_means: bool | None, texts: Collection[str]
-) -> dict[str, bool | Doubt | None]:
-    """For each text of a column: whether it says "failed", None if blank, or else a doubt.
+) -> dict[str, bool | str | Doubt | None]:
+    """For each text of a column: whether it says "failed", VOID, None if blank, or a doubt.
 
     `yes_means` is True under a header such as "failed", False under "censored" or "passed", and
     None under "status".
@@ -100,6 +110,8 @@ def meanings(
         if word in ("", "n/a", "na", "–", "—")
         else known[word]
         if word in known
+        else VOID
+        if _is_void(text)
         else says_failed(text) or Doubt(_remedy(text, header, yes_means), word in _OVER)
         for text, word in words.items()
     }
@@ -128,6 +140,7 @@ def _remedy(text: str, header: str, yes_means: bool | None) -> str:
     name, shown = header.split("(")[0].strip(), checks.shown(text)
     answers = "failed or survived" if yes_means is None else "yes or no"
     return (
-        f"{shown} under {name!r} could mean either outcome. Write {answers}, or say in the header "
-        f"what it means: '{name} ({text[:20]} = failed)' or '{name} ({text[:20]} = survived)'"
+        f"{shown} under {name!r} could mean either outcome. Write {answers} ({VOID} if the test "
+        "went wrong), or say in the header what it means: "
+        f"'{name} ({text[:20]} = failed)' or '{name} ({text[:20]} = survived)'"
     )
