@@ -48,7 +48,7 @@ def take(record: Record, readings: Sequence[Reading], source: str, notes: Notes)
     """What these readings, one an article, add to the record."""
     held = {article_of(each): each for each in record if each.serial and not each.void}
     voided = {(article_of(each), each.hours) for each in record if each.serial and each.void}
-    fresh, later, replaced, disputed = [], [], [], []
+    fresh, later, disputed, replaced = [], [], [], list[Reading]()
     timed = _timed(record, readings) if held else set()
     for new in readings:
         old = held.get(article_of(new)) if new.serial else None

@@ -100,7 +100,9 @@ def test_every_prior_takes_the_likelihood_of_an_interval(tmp_path, keys, law, sc
     again = rk.load(rk.save(week.updated(whole), tmp_path / "again.toml"))
     for after in (study.updated(whole), again):
         assert mean(after) == pytest.approx(expected, abs=1e-6)
-    assert rk.sample_reliability(again, 20_000, rng=1).mean() == pytest.approx(expected, abs=2e-3)
+    assert rk.sample_reliability(again, draws=20_000, rng=1).mean() == pytest.approx(
+        expected, abs=2e-3
+    )
 
 
 def test_a_log_in_two_halves_is_the_whole_log():

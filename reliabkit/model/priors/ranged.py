@@ -212,7 +212,7 @@ class Ranged(Prior):
             flat = (
                 x.reshape(-1, part.failures.size).T for x in (stretch * rates, weights * shares)
             )
-            found.append(few_nodes(*flat, mission, size))  # type: ignore[call-arg,arg-type]
+            found.append(few_nodes(*flat, mission, size))  # type: ignore[call-arg]
         rates, weights = np.concatenate(found, axis=-1)
         return rates, weights
 
