@@ -8,9 +8,8 @@ from .analysis.random_studies import random_study
 from .common.errors import ApproximationWarning, InputError
 from .files.export import export
 from .files.fmeca import read_fmeca
-from .files.loading import load
+from .files.kinds import load, save
 from .files.results import read_results
-from .files.saving import save
 from .model.component import Component
 from .model.elicitation import gamma_from_fleet, gamma_from_percentiles
 from .model.requirement import Requirement

@@ -14,7 +14,7 @@ from reliabkit.common.errors import ApproximationWarning, InputError
 from reliabkit.engine.bracketing.enclosure import Enclosure
 from reliabkit.engine.bracketing.tightening import enclose
 from reliabkit.engine.limit import HOW_TO_RAISE
-from reliabkit.model.logic import failure_graph
+from reliabkit.model.structure import failure_graph
 from reliabkit.model.study import Study
 
 if TYPE_CHECKING:

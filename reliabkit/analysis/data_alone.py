@@ -14,8 +14,7 @@ from reliabkit.engine.frequentist.parts import FIXED, Tests, Units
 from reliabkit.model.component import Component, laws_of, on_demand, prior_of, wear_of
 from reliabkit.model.evidence import lives_by_component
 from reliabkit.model.knowledge import span
-from reliabkit.model.priors.laws import Demand, Law
-from reliabkit.model.unavailability import Adjusted
+from reliabkit.model.priors.laws import Adjusted, Demand, Law
 
 Lives = list[tuple[float, bool, int]]
 

@@ -24,9 +24,8 @@ from reliabkit.common.progress import progress
 from reliabkit.common.rounding import ROUNDING
 from reliabkit.engine.diagram import Diagram
 from reliabkit.model.formula import Formula
-from reliabkit.model.priors.known import Known
-from reliabkit.model.priors.laws import Law
-from reliabkit.model.unavailability import Adjusted, PeriodicTest, Repairable
+from reliabkit.model.priors.conjugate import Known
+from reliabkit.model.priors.laws import Adjusted, Law, PeriodicTest, Repairable
 
 _DEGREE = 16
 _NODES = -np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)

@@ -32,7 +32,7 @@ class Job:
         output: str | None = None,
         also_reads: Sequence[str] = (),
     ) -> None:
-        from reliabkit.files.loading import read_files
+        from reliabkit.files.kinds import read_files
         from reliabkit.model.study import Study
 
         self.place, self.node_limit, self.output = ", ".join(paths), node_limit, output

@@ -17,10 +17,9 @@ from reliabkit.design.distributions import Distribution, distribution
 from reliabkit.design.systems import bare_system, require_coherent
 from reliabkit.design.tails import hazard_rates, with_whole_tail
 from reliabkit.engine.diagram import Diagram
-from reliabkit.model.priors.laws import Wear
+from reliabkit.model.priors.laws import Adjusted, Wear
 from reliabkit.model.structure import Structure, series
 from reliabkit.model.study import Study
-from reliabkit.model.unavailability import Adjusted
 
 _EARLIEST, _LATEST = 1e-300, 1e300
 _MOST_BEFORE_ZERO = 1e-6

@@ -19,8 +19,8 @@ from reliabkit.common import checks
 from reliabkit.common.display import Result
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.writing import write_whole
-from reliabkit.files.tables.delimited import FORMULA_STARTS
-from reliabkit.files.tables.sheet import MAX_COLUMNS, MAX_ROWS
+from reliabkit.files.tables.cells import MAX_COLUMNS, MAX_ROWS
+from reliabkit.files.tables.locating import FORMULA_STARTS
 from reliabkit.files.text import PathLike, as_path
 
 SUFFIXES = (".csv", ".tsv", ".xlsx")

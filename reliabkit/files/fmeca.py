@@ -5,9 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from reliabkit.files.tables.grid import Grid
-from reliabkit.files.tables.layout import Column, Context, Layout
+from reliabkit.files.tables.layout import Column, Context, Kind, Layout
 from reliabkit.files.tables.reader import read_table
-from reliabkit.files.tables.units import Kind
 from reliabkit.files.text import PathLike, checked_encoding
 
 if TYPE_CHECKING:

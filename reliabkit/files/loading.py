@@ -1,32 +1,30 @@
-"""Read a study from a study file or from Open-PSA files."""
+"""A study, from the keys of its file and from the table of components that it names."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from reliabkit.common import checks
 from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
+from reliabkit.common.notes import Notes
 from reliabkit.common.units import HOURS, checked_unit
-from reliabkit.files.blocks import check_block_names, read_structure
-from reliabkit.files.components import beside, read_components, written
-from reliabkit.files.document import parse_document
-from reliabkit.files.foreign import refuse_foreign_suffix
-from reliabkit.files.laws import component_from
-from reliabkit.files.parts import PARTS
-from reliabkit.files.quoted import unquoted
-from reliabkit.files.records import record_from, revised_from
-from reliabkit.files.tables.layout import Column, Context
-from reliabkit.files.tables.units import Kind
-from reliabkit.files.text import PathLike, as_path, decode, read_bytes
-from reliabkit.model.quantities import with_quantities
-from reliabkit.model.structure import false_redundancies
+from reliabkit.files.parts import PARTS, Entry, read_parts
+from reliabkit.files.stored import component_from, record_from, revised_from
+from reliabkit.files.structures import check_block_names, read_structure
+from reliabkit.files.tables.layout import Column, Context, Kind
+from reliabkit.files.tables.values import unquoted
+from reliabkit.files.text import (
+    as_path,
+    checked_encoding,
+)
+from reliabkit.model.component import KEYS
+from reliabkit.model.knowledge import DATASHEET_KEYS, from_datasheet
+from reliabkit.model.quantities import NUMBER_SIGN, with_quantities
+from reliabkit.model.structure import REST, Structure, false_redundancies
 from reliabkit.model.study import Study
-
-if TYPE_CHECKING:
-    from reliabkit.planning.campaigns.result import Campaign
 
 FORMAT = 1
 _SYSTEM_KEYS = ("structure", "network", "fault_tree")
@@ -55,48 +53,6 @@ _REQUIREMENT = dict.fromkeys(("time", "b10"), Column(Kind.TIME)) | dict.fromkeys
     ("reliability", "goal", "confidence", "consumer_risk", "producer_risk"),
     Column(Kind.PROBABILITY),
 )
-_OPENPSA_SUFFIXES = (".xml", ".opsa", ".mef")
-_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls")
-
-
-def load(*paths: PathLike, gate: str | None = None) -> Any:
-    """The `Study` in one study file (TOML), or in one or more Open-PSA files (`.xml`).
-
-    `gate` names the top gate of a fault tree that has several. A campaign's file, as `save` writes
-    it, gives a `Campaign`.
-    """
-    return read_files(paths, gate)[0]
-
-
-def read_files(paths: Sequence[PathLike], top: str | None) -> tuple["Study | Campaign", list[Path]]:
-    """What the files hold, and every file that was read for it."""
-    files = [as_path(path) for path in paths]
-    if not files:
-        raise InputError("give a study file, or one or more Open-PSA files")
-    others = [file for file in files if file.suffix.lower() not in _OPENPSA_SUFFIXES]
-    if not others:
-        from reliabkit.files.openpsa import read_openpsa
-
-        return read_openpsa(files, top=top), files
-    with located(others[0]):
-        refuse_foreign_suffix(others[0])
-        if len(files) > 1:
-            raise InputError("a study file is read alone; only Open-PSA files (.xml) go together")
-        if others[0].suffix.lower() in _TABLE_SUFFIXES:
-            raise InputError(
-                "this is a table, not a study; name it in a study file, as in "
-                f'components = "{others[0].name}" (`reliabkit init` writes one)'
-            )
-        document = parse_document(decode(read_bytes(others[0])))
-        # Any one of these will do, so that a damaged campaign is not taken for a study.
-        if document.get("kind") == "campaign" or "checksum" in document or "rule" in document:
-            from reliabkit.files.campaigns import campaign_from
-
-            if top is not None:
-                raise InputError("a campaign holds its study whole, so no top gate can be chosen")
-            return campaign_from(document), files
-        study, named = study_from(document, others[0].parent, top)
-    return study, [*files, *named]
 
 
 def study_from(
@@ -219,3 +175,82 @@ def _system_key(document: Mapping[str, Any]) -> str:
     if not given:
         raise InputError('there is no structure: add one, as in structure = "series(a, b)"')
     return given[0]
+
+
+_COMPONENT_KEYS = dict.fromkeys((*KEYS, *DATASHEET_KEYS, "laws"))
+
+
+def read_components(
+    document: Mapping[str, Any], folder: Path, structure: Structure | None, context: Context
+) -> tuple[dict[str, Entry], list[Path]]:
+    """The components, and the files read. A fault tree's `structure` is not known yet."""
+    given, files = document.get("components", {}), []
+    if isinstance(given, str):
+        files = [beside(folder, "components", given)]
+        units = structure.units if structure else ()
+        names = {*units, *(unit.rpartition(NUMBER_SIGN)[0] or unit for unit in units)}
+        context = replace(
+            context,
+            names=() if REST in names else names,
+            columns=_columns(document.get("columns", {})),
+            encoding=checked_encoding(document.get("encoding")),
+        )
+        entries = read_parts(files[0], context)
+    elif isinstance(given, Mapping):
+        for key in document.keys() & {"columns", "encoding"}:
+            raise InputError(f'{key} describes a table, as in components = "parts.csv"')
+        entries = written("components", given, str(context.unit), PARTS.columns)
+    else:
+        raise InputError(
+            f"components must be a [components] section or a file's name, not {checks.shown(given)}"
+        )
+    return entries | _from_datasheets(entries, context.notes), files
+
+
+def beside(folder: Path, key: str, name: object) -> Path:
+    """A study written on Windows opens anywhere, so a backslash separates folders too."""
+    return folder / as_path(checks.text(key, name).replace("\\", "/"))
+
+
+def _columns(given: object) -> dict[str, str]:
+    """The header of each key. An empty one says that the table does not give that key."""
+    with located("columns"):
+        if not isinstance(given, Mapping) or not all(isinstance(v, str) for v in given.values()):
+            raise InputError(
+                f'expected headers, as in name = "Description", not {checks.shown(given)}'
+            )
+        checks.known_keys(given, PARTS.columns)
+        headers = [header for header in given.values() if header]
+        for header in (each for each in headers if headers.count(each) > 1):
+            raise InputError(f"{header!r} is given to two keys")
+    return dict(given)
+
+
+def written(
+    title: str, section: Mapping[str, Any], unit: str, columns: Mapping[str, Column]
+) -> dict[str, Entry]:
+    """The entries of a section of the study file, with their numbers out of quotes."""
+    entries = {}
+    for name, keys in section.items():
+        try:
+            if title == "components" and isinstance(keys, Mapping):
+                checks.known_keys(keys, _COMPONENT_KEYS)
+            entries[name] = Entry(f"{title}.{name}", unquoted(keys, columns, unit))
+        except InputError as error:
+            raise InputError(f"{title}.{name}: {error}") from None
+    return entries
+
+
+def _from_datasheets(entries: Mapping[str, Entry], notes: Notes) -> dict[str, Entry]:
+    changed = {}
+    for name, (place, keys) in entries.items():
+        if isinstance(keys, dict) and not keys.keys().isdisjoint(DATASHEET_KEYS):
+            with located(place):
+                changed[name] = Entry(place, from_datasheet(keys))
+    if constant := [name for name, entry in changed.items() if "rate" in entry.keys]:
+        notes.add(
+            f"With no Weibull shape, the life or reliability given for {listed(constant)} was read "
+            "as a constant rate. A part that wears out does better before that time, and worse "
+            "after it"
+        )
+    return changed

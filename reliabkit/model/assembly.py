@@ -8,7 +8,7 @@ from typing import Any
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
-from reliabkit.model.experiments.demand import Trial
+from reliabkit.model.experiments.base import Trial
 from reliabkit.model.structure import Structure
 
 WHOLE_SYSTEM = "system"

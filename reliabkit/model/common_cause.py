@@ -14,10 +14,9 @@ from reliabkit.common import checks
 from reliabkit.common.errors import InputError
 from reliabkit.common.limits import MAX_COMPONENTS
 from reliabkit.model.component import laws_of
-from reliabkit.model.priors.laws import Law
+from reliabkit.model.priors.laws import Adjusted, Law
 from reliabkit.model.structure import Structure
 from reliabkit.model.study import Study
-from reliabkit.model.unavailability import Adjusted
 
 MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
 

@@ -10,19 +10,23 @@ from typing import Any
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
-from reliabkit.model.experiments.base import Experiment
-from reliabkit.model.experiments.demand import DemandTest
+from reliabkit.model.experiments.base import DemandTest, Experiment
 from reliabkit.model.experiments.life import LifeTest, RangedLifeTest
 from reliabkit.model.formula import Formula, Unknown
-from reliabkit.model.joint_formula import ROWS, JointFormula
-from reliabkit.model.knowledge import DATA_KEYS, KNOWLEDGE_CHECKS, number_or_range, prior_from, span
+from reliabkit.model.joint_formula import ROWS, JointFormula, Rows
+from reliabkit.model.knowledge import (
+    DATA_KEYS,
+    KNOWLEDGE_CHECKS,
+    Source,
+    number_or_range,
+    prior_from,
+    sources_from,
+    span,
+)
 from reliabkit.model.priors.base import Prior, gaps_of, total_seen
-from reliabkit.model.priors.known import Known
-from reliabkit.model.priors.laws import Demand, Law, Wear
+from reliabkit.model.priors.conjugate import Known
+from reliabkit.model.priors.laws import Adjusted, Demand, Law, Wear
 from reliabkit.model.priors.ranged import Range, Ranged
-from reliabkit.model.priors.rows import Rows
-from reliabkit.model.sources import Source, sources_from
-from reliabkit.model.unavailability import Adjusted
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -24,7 +24,7 @@ from reliabkit.model.experiments.base import Experiment
 from reliabkit.model.knowledge import LEAST_ALPHA, span
 from reliabkit.model.priors.base import Seen, total_seen
 from reliabkit.model.readings import Reading, Tested, component_readings
-from reliabkit.model.serials import is_between_readings
+from reliabkit.model.record import is_between_readings
 
 # Numbers of articles, by their time and whether they failed.
 Articles = Counter[tuple[Any, bool]]

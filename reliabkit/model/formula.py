@@ -10,7 +10,7 @@ import numpy as np
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError
 from reliabkit.common.rounding import alike, excess, snapped
-from reliabkit.model.unavailability import PeriodicTest, repairable_chances
+from reliabkit.model.priors.laws import PeriodicTest, repairable_chances
 
 
 class Operation(NamedTuple):

@@ -2,22 +2,134 @@
 
 Events that have a deviate in common read the same row, which keeps their dependence. The one
 uncertain quantity of their component is then the number of the row.
+
+Each of Open-PSA's deviates has a mean, and a value at any probability. An argument may be an
+array, since it may itself be uncertain.
 """
 
+from __future__ import annotations
+
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError
-from reliabkit.model.deviates import DEVIATES
+from reliabkit.common.lazy import special
 from reliabkit.model.formula import Formula, Step
-from reliabkit.model.priors.rows import Rows
+from reliabkit.model.priors.base import Prior
+from reliabkit.model.priors.expectations import Quadrature
+
+# A lower end, and then two numbers for each bin.
+_HISTOGRAM_COUNTS = range(3, 2**31, 2)
+
+
+class _Deviate(NamedTuple):
+    """`quantile` takes probabilities, and then the arguments, whose number is among `counts`."""
+
+    mean: Callable[..., Any]
+    quantile: Callable[..., Any]
+    counts: Container[int] = (2,)
+
+
+def _logarithm(first: Any, second: Any, level: Any = None) -> tuple[Any, Any]:
+    """μ and σ of a lognormal, given as (μ, σ) or as (mean, error factor, its level)."""
+    if level is None:
+        return first, second
+    sigma = np.log(second) / special.ndtri(level)
+    return np.log(first) - sigma**2 / 2, sigma
+
+
+def _lognormal_mean(*terms: Any) -> Any:
+    return terms[0] if len(terms) == 3 else np.exp(terms[0] + terms[1] ** 2 / 2)
+
+
+def _lognormal_quantile(levels: Floats, *terms: Any) -> Any:
+    mu, sigma = _logarithm(*terms)
+    return np.exp(mu + sigma * special.ndtri(levels))
+
+
+def _bins(terms: tuple[Any, ...]) -> list[tuple[Any, Any, Any]]:
+    """The two ends of each bin, and its other number."""
+    ends = (terms[0], *terms[1::2])
+    return list(zip(ends, ends[1:], terms[2::2], strict=False))
+
+
+def _weighted_mean(*terms: Any) -> Any:
+    return sum(weight * (low + high) / 2 for low, high, weight in _bins(terms)) / sum(terms[2::2])
+
+
+def _weighted_quantile(levels: Floats, *terms: Any) -> Any:
+    value, left = terms[0], levels * sum(terms[2::2])
+    for low, high, weight in _bins(terms):
+        value = value + (high - low) * np.where(left > 0, np.minimum(left / weight, 1), 0)
+        left = left - weight
+    return value
+
+
+def _chosen_mean(*terms: Any) -> Any:
+    return sum((high - low) * value for low, high, value in _bins(terms)) / (terms[-2] - terms[0])
+
+
+def _chosen_value(levels: Floats, *terms: Any) -> Any:
+    point, bins = terms[0] + levels * (terms[-2] - terms[0]), _bins(terms)
+    return np.select([point <= high for _, high, _ in bins], terms[2::2], terms[-1])
+
+
+DEVIATES = {
+    "uniform-deviate": _Deviate(
+        lambda low, high: (low + high) / 2, lambda levels, low, high: low + levels * (high - low)
+    ),
+    "normal-deviate": _Deviate(
+        lambda mean, sd: mean, lambda levels, mean, sd: mean + sd * special.ndtri(levels)
+    ),
+    "lognormal-deviate": _Deviate(_lognormal_mean, _lognormal_quantile, (2, 3)),
+    "gamma-deviate": _Deviate(
+        np.multiply, lambda levels, shape, scale: special.gammaincinv(shape, levels) * scale
+    ),
+    "beta-deviate": _Deviate(
+        lambda a, b: a / (a + b), lambda levels, a, b: special.betaincinv(a, b, levels)
+    ),
+    # A <histogram> has two readings. Its bins are ranges of the value, each with a weight...
+    "histogram": _Deviate(_weighted_mean, _weighted_quantile, _HISTOGRAM_COUNTS),
+    # ...or each bin holds one value, whose weight is the bin's width.
+    "histogram-of-values": _Deviate(_chosen_mean, _chosen_value, _HISTOGRAM_COUNTS),
+}
+
+
+@dataclass(frozen=True)
+class Rows(Prior):
+    """A number from 1 to `count`, all equally likely."""
+
+    count: int
+    smooth = False
+
+    @property
+    def mean(self) -> float:
+        return (self.count + 1) / 2
+
+    @property
+    def variance(self) -> float:
+        return (self.count**2 - 1) / 12
+
+    def updated(self, failures: float, exposure: float, detail: Floats | None = None) -> Rows:
+        raise InputError("a life test measures a rate, and this is a table of joint draws")
+
+    def matching(self, mean: float, variance: float) -> Rows:
+        return self
+
+    def quadrature(self, failures: Floats, exposure: Floats) -> Quadrature:
+        rows = np.tile(np.arange(1.0, self.count + 1), (failures.size, 1))
+        return Quadrature(rows, np.full_like(rows, 1 / self.count), np.zeros(failures.size))
+
+    def log_quantiles(self, scores: Floats) -> Floats:
+        return np.asarray(np.log(0.5 + self.count * special.ndtr(scores)))
+
 
 _POWER = 14
 DRAWS = 2**_POWER

@@ -1,15 +1,15 @@
-"""Which keys go together, and the prior that they describe."""
+"""Which keys go together, the prior that they describe, and knowledge that can be bought."""
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any
 
 from reliabkit.common import checks
-from reliabkit.common.errors import InputError
+from reliabkit.common.errors import InputError, located
 from reliabkit.model.priors.base import Prior
-from reliabkit.model.priors.conjugate import Beta, Gamma
-from reliabkit.model.priors.known import Known
+from reliabkit.model.priors.conjugate import Beta, Gamma, Known
 from reliabkit.model.priors.numerical import lognormal, normal_above_zero, uniform
 from reliabkit.model.priors.ranged import Range
 from reliabkit.model.priors.supplied import (
@@ -253,3 +253,34 @@ def _scale(life: float, log_ratio: float) -> float:
     if abs(log_ratio) > 200:
         raise InputError("weibull_shape is too small to compute with")
     return life * math.exp(-log_ratio)
+
+
+MAX_SOURCES = 6
+
+
+@dataclass(frozen=True)
+class Source:
+    """Bought once. `worth` counts tests run to failure, or demands."""
+
+    name: str
+    cost: float
+    worth: float
+
+
+def sources_from(key: str, value: object) -> tuple[Source, ...]:
+    if isinstance(value, tuple) and all(isinstance(item, Source) for item in value):
+        return value
+    if not isinstance(value, Mapping):
+        raise InputError(f"{key} must look like {{expert = {{cost = 3, worth = 2}}}}")
+    if len(value) > MAX_SOURCES:
+        raise InputError(f"{key} lists {len(value)}, and the limit is {MAX_SOURCES} a component")
+    sources = []
+    for name, terms in value.items():
+        with located(f"{key}.{checks.text('the name of a source', name)}"):
+            if isinstance(terms, Mapping):
+                checks.known_keys(terms, ("cost", "worth"))
+            if not isinstance(terms, Mapping) or len(terms) != 2:
+                raise InputError("give its cost, and its worth in equivalent tests")
+            cost = checks.non_negative("cost", terms["cost"])
+            sources.append(Source(name, cost, checks.positive("worth", terms["worth"])))
+    return tuple(sources)

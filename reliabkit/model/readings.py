@@ -20,17 +20,17 @@ from reliabkit.common.units import HOURS, in_words, is_known, other_unit, ratio
 from reliabkit.model.assembly import Assembly
 from reliabkit.model.bench import Bench, Equipped, time_factor
 from reliabkit.model.component import on_demand, untestable_because
-from reliabkit.model.record import Record
-from reliabkit.model.requirement import Requirement
-from reliabkit.model.serials import (
+from reliabkit.model.record import (
     Article,
     Reading,
+    Record,
     article_of,
     label,
     one_for_each_article,
     seen_working,
     serial_in,
 )
+from reliabkit.model.requirement import Requirement
 
 __all__ = ["Reading", "Results", "Tested", "component_readings", "readings_of", "source_of"]
 

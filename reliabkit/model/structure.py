@@ -14,6 +14,7 @@ from reliabkit.common import checks
 from reliabkit.common.display import counted
 from reliabkit.common.errors import InputError
 from reliabkit.common.limits import MAX_DEPTH
+from reliabkit.engine.graph import Gate, Graph, Op
 
 BLOCKS = ("series", "parallel", "k_of_n")
 GATES = ("and", "or", "atleast", "not", "xor", "nand", "nor", "true", "false")
@@ -233,3 +234,37 @@ def _check_connected(ends: Sequence[tuple[str, str]]) -> None:
     for node in (SINK, *neighbours):
         if node not in reached:
             raise InputError(f"no path joins {SOURCE!r} to the node {node!r}")
+
+
+_OPS = {
+    "series": Op.OR,
+    "parallel": Op.AND,
+    "k_of_n": Op.ATLEAST,
+    "network": Op.DISCONNECTED,
+    "or": Op.OR,
+    "nor": Op.OR,
+    "false": Op.OR,
+    "and": Op.AND,
+    "nand": Op.AND,
+    "true": Op.AND,
+    "atleast": Op.ATLEAST,
+    "not": Op.NOT,
+    "xor": Op.XOR,
+}
+
+
+def failure_graph(structure: Structure, units: Sequence[str]) -> Graph:
+    """Variable i is true when `units[i]` has failed."""
+    position: dict[str | int, int] = {unit: i for i, unit in enumerate(units)}
+    gates: list[Gate] = []
+    for number, (kind, inputs, k, _, edges) in enumerate(structure.rows):
+        failures = len(inputs) - k + 1 if k and kind == "k_of_n" else k or 0
+        nodes = {SOURCE: 0, SINK: 1}
+        ends = [
+            (nodes.setdefault(a, len(nodes)), nodes.setdefault(b, len(nodes))) for a, b in edges
+        ]
+        gates.append(Gate(_OPS[kind], tuple([position[i] for i in inputs]), failures, tuple(ends)))
+        if kind in ("nand", "nor"):
+            gates.append(Gate(Op.NOT, (len(units) + len(gates) - 1,)))
+        position[number] = len(units) + len(gates) - 1
+    return Graph(len(units), tuple(gates))

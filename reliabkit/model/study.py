@@ -22,9 +22,8 @@ from reliabkit.model.evidence import check_bench_times, knowledge_after
 from reliabkit.model.knowledge import from_datasheet
 from reliabkit.model.quantities import with_quantities
 from reliabkit.model.readings import Reading, Results, component_readings, readings_of, source_of
-from reliabkit.model.record import Record, Revision, take
+from reliabkit.model.record import Record, Revision, is_between_readings, label, take
 from reliabkit.model.requirement import REQUIREMENT_KEYS, Requirement, requirement_keys
-from reliabkit.model.serials import is_between_readings, label
 from reliabkit.model.structure import Structure, series
 
 

@@ -11,8 +11,7 @@ import sympy as sp
 from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, counted, frame, listed
 from reliabkit.common.errors import InputError, located
-from reliabkit.model.logic import failure_graph
-from reliabkit.model.structure import Structure
+from reliabkit.model.structure import Structure, failure_graph
 from reliabkit.model.study import Study
 from reliabkit.symbolic.algebra import Algebra, readable
 from reliabkit.symbolic.knowledge import TIME, Knowledge, knowledge_of

@@ -7,8 +7,7 @@ import sympy as sp
 
 from reliabkit.common.errors import InputError
 from reliabkit.model.component import Component, has_range, laws_of, on_demand, prior_of, wear_of
-from reliabkit.model.priors.conjugate import Beta, Gamma
-from reliabkit.model.priors.known import Known
+from reliabkit.model.priors.conjugate import Beta, Gamma, Known
 from reliabkit.symbolic.integrals import mean_survival
 
 TIME = sp.Symbol("t", positive=True)

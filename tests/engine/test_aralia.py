@@ -8,7 +8,7 @@ import pytest
 import reliabkit as rk
 from reliabkit.engine.diagram import compile_graph
 from reliabkit.engine.sets.cutsets import minimal_sets
-from reliabkit.model.logic import failure_graph
+from reliabkit.model.structure import failure_graph
 
 SLOW = {"cea9601", "das9701", "nus9601"}
 

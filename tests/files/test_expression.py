@@ -4,7 +4,7 @@ import re
 import pytest
 
 import reliabkit as rk
-from reliabkit.files.expression import parse_structure
+from reliabkit.files.structures import parse_structure
 
 NAMES = [
     "a",

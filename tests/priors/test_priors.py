@@ -9,8 +9,7 @@ import reliabkit as rk
 from reliabkit.model.component import prior_of
 from reliabkit.model.priors.conjugate import Gamma
 from reliabkit.model.priors.expectations import rate_moments
-from reliabkit.model.priors.numerical import Numerical
-from reliabkit.model.priors.quadrature import Density
+from reliabkit.model.priors.numerical import Density, Numerical
 
 SIGMA = math.log(5) / stats.norm.ppf(0.95)
 LAWS = {

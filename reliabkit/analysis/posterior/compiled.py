@@ -8,8 +8,7 @@ from reliabkit.common.memory import uncollected
 from reliabkit.engine.diagram import Diagram, compile_graph
 from reliabkit.engine.limit import TooLargeError, chosen_limit, past_limit
 from reliabkit.model.component import laws_of, prior_of
-from reliabkit.model.logic import failure_graph
-from reliabkit.model.structure import Structure
+from reliabkit.model.structure import Structure, failure_graph
 from reliabkit.model.study import Study
 
 _BATCH_FLOATS = 2**19

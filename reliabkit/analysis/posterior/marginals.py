@@ -9,7 +9,7 @@ import numpy as np
 from reliabkit.analysis.posterior.factors import Posterior
 from reliabkit.common.arrays import Floats
 from reliabkit.model.priors.base import Parameters, Prior
-from reliabkit.model.priors.interpolation import FAR_SCORES, SCORES, quantile_tables, quantiles
+from reliabkit.model.priors.expectations import FAR_SCORES, SCORES, quantile_tables, quantiles
 
 
 class Drawn(NamedTuple):

@@ -21,7 +21,7 @@ from reliabkit.common.lazy import special
 from reliabkit.common.progress import progress
 from reliabkit.common.randomness import seed_from
 from reliabkit.common.workers import in_threads
-from reliabkit.model.priors.interpolation import quantile_tables, quantiles
+from reliabkit.model.priors.expectations import quantile_tables, quantiles
 from reliabkit.model.study import Study
 
 MOST_DRAWS = 2**22

@@ -19,6 +19,7 @@ from reliabkit.engine.limit import TooLargeError
 from reliabkit.model.common_cause import expanded
 from reliabkit.model.component import laws_of
 from reliabkit.model.priors.base import NOTHING_SEEN, Moments
+from reliabkit.model.priors.conjugate import stand_in
 from reliabkit.model.study import Study, timed_part
 
 # Whatever decides is computed on the draws of this seed, so that no verdict depends on a user's.
@@ -83,7 +84,7 @@ class System:
             return self.parts
         rates, priors = self.joint_rates(FIXED_SEED), list(self.parts.priors)
         for component, own in zip(self.parts.uncertain.tolist(), rates, strict=True):
-            priors[component] = priors[component].matching(own.mean(), own.var())
+            priors[component] = stand_in(priors[component], own.mean(), own.var())
         laws = [laws_of(component) for component in self.study.components.values()]
         matched = Posterior(priors, laws, self.time)
         failed, working = self.parts.true_chances(rates)

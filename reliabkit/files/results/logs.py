@@ -10,9 +10,9 @@ from reliabkit.common.display import format_number, listed
 from reliabkit.common.errors import InputError
 from reliabkit.common.outcomes import is_outcome, tells_of_a_failure
 from reliabkit.common.units import folded
+from reliabkit.files.tables.cells import cell_name
 from reliabkit.files.tables.grid import Grid
-from reliabkit.files.tables.sheet import cell_name
-from reliabkit.files.tables.units import Kind, life_in
+from reliabkit.files.tables.layout import Kind, life_in
 from reliabkit.files.tables.values import is_blank, shown_text
 
 Columns = dict[str, list[Any]]

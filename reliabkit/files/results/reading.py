@@ -1,4 +1,4 @@
-"""Read the results of real tests, as labs keep them."""
+"""Read the results of real tests, under the headers that labs give them."""
 
 from __future__ import annotations
 
@@ -11,15 +11,13 @@ from reliabkit.common.display import counted, listed
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.outcomes import is_not_begun, is_outcome
 from reliabkit.common.units import HOURS, folded, ratio
-from reliabkit.files.results import logs
-from reliabkit.files.results.columns import RESULTS
+from reliabkit.files.results.logs import check_readings, confirm_serials, settle_serials
 from reliabkit.files.results.rows import outcomes_of, take_survival_marks
 from reliabkit.files.tables.asides import skip_asides
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.headers import recognised
-from reliabkit.files.tables.layout import HOW_MANY, Context
+from reliabkit.files.tables.layout import HOW_MANY, Column, Context, Kind, Layout, combined
 from reliabkit.files.tables.reader import Table, read_table
-from reliabkit.files.tables.units import Kind
 from reliabkit.files.tables.values import (
     is_blank,
     is_number,
@@ -29,6 +27,103 @@ from reliabkit.files.tables.values import (
 )
 from reliabkit.files.text import PathLike, checked_encoding
 from reliabkit.model.study import Study
+
+_NUMBER_OF = "number,number of,no,no of,qty,quantity,nb,nombre de"
+_TIME = combined(
+    ",test,total,cumulative,cum,accumulated,elapsed,operating,running,run,bench,actual,"
+    "total test,cumulative test,number of,no of,nb,nb de,nombre de",
+    "time,duration,UNIT,temps,durée",
+    ",run,completed,on test,tested,achieved,elapsed,driven,reading,at inspection,at removal,"
+    "to date,d'essai,cumulé,cumulés,cumulées",
+)
+_COLUMNS = {
+    "component": Column(
+        Kind.TEXT,
+        "name,part,component name,composant,nom",
+        required=True,
+        weak="part name,component type,part type,assembly,description,désignation,test item,item,"
+        "bench,test bench,rig,banc",
+    ),
+    "serial": Column(
+        Kind.TEXT,
+        combined("serial,ser", ",number,no,nr,num,id") + ",s/n,n° de série,no de série,"
+        "numéro de série,n° série",
+        weak=combined("sample,specimen,DUT,UUT,article,unit,device,échantillon", "id,no,number,")
+        + ",barcode,VIN,tag,id",
+    ),
+    "hours": Column(
+        Kind.TIME,
+        f"{_TIME},UNIT count,UNIT counter,UNIT meter",
+        weak="life,lifetime,age,exposure,readout,read point",
+    ),
+    "failed_at": Column(
+        Kind.TIME,
+        combined("time,UNIT", "to,at,of,until", "failure,fail")
+        + ",failed at UNIT,failure time,failure UNIT,fail time,failed UNIT,TTF",
+    ),
+    "failed": Column(
+        Kind.OUTCOME, "failure,défaillant,défaillance,panne", weak="fail,broken,NOK,event"
+    ),
+    "survived": Column(
+        Kind.OUTCOME,
+        "censored,right censored,is censored,suspended,suspension,passed,censuré,suspendu",
+        weak="pass,OK,success,conforme",
+    ),
+    "result": Column(
+        Kind.OUTCOME,
+        combined(",test,final,overall,inspection,functional,check", "result,outcome,verdict")
+        + ",pass/fail,pass or fail,fail/pass,P/F,OK/NOK,"
+        "OK/NG,OK/KO,go/no go,résultat",
+    ),
+    "status": Column(
+        Kind.OUTCOME,
+        combined(",test,unit,sample,final,inspection", "status,state")
+        + ",F/S,S/F,F or S,state F or S,failed/suspended,failure/suspension,"
+        "failed/survived,état,statut",
+        weak="censoring,censor,cens,censure,condition",
+    ),
+    "count": Column(
+        Kind.COUNT,
+        "qty,quantity,qté,quantité,tested,number in state,sample size,"
+        + combined(_NUMBER_OF, "units,articles,samples,parts,tested"),
+        weak="samples,articles,nombre,nb,units",
+    ),
+    "demands": Column(
+        Kind.COUNT,
+        combined(f",{_NUMBER_OF}", "demands,trials,shots,firings,attempts,sollicitations"),
+    ),
+    "failures": Column(
+        Kind.COUNT,
+        combined(_NUMBER_OF, "failures,failed") + ",fails,failure count,défaillances,pannes,échecs",
+    ),
+    "stage": Column(Kind.COUNT, "stage number,stage no,campaign stage,étape"),
+    "mode": Column(Kind.REMARK, "modes,failure mode,failure modes,failed mode,mode de défaillance"),
+    "revision": Column(
+        Kind.REMARK, combined(",design,hardware,HW,part", "revision,rev") + ",design version"
+    ),
+    "successes": Column(Kind.COUNT, combined(_NUMBER_OF, "successes,passed") + ",passes,survivors"),
+}
+
+RESULTS = Layout(
+    "results",
+    _COLUMNS,
+    most_rows=1_000_000,
+    titles=("results", "resultats"),
+    name_key="component",
+    labels=("serial", "count", "mode", "revision"),
+    also_needs=", time (or demands) and failed",
+    renaming="Each row is one article, or one reading of an article with its serial",
+    naming_the_encoding='--encoding cp1251, or encoding="cp1251" in Python',
+    weighty={
+        r"accel|\baf\b": "the study's own acceleration is applied to every result",
+        r"\b(qty|qte|quantit\w+|count)\b": "each row is one article; name the column count",
+        r"\b(failures|failed|fails)\b": "failures are read from one column, failed or failures",
+        r"\b(cumul\w*|start|initial|offset)\b.*\b(hours|h|time|cycles|km)\b": (
+            "each time must be the article's whole time on test"
+        ),
+    },
+)
+
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,7 +152,7 @@ def read_results(
         # With no bench, what failed is only a remark.
         if "mode" in grid.headings and not (study.benches if study else _names_benches(grid)):
             del grid.headings["mode"]
-        logs.settle_serials(grid)
+        settle_serials(grid)
         skip_asides(grid, is_outcome)
         _skip_unbegun(grid)
         _settle_demands(grid)
@@ -70,8 +165,8 @@ def read_results(
     columns = outcomes_of(grid, table, marked)
     _check_counts(grid, table, columns)
     with located(grid.source):
-        logs.confirm_serials(grid, columns)
-        logs.check_readings(grid, columns)
+        confirm_serials(grid, columns)
+        check_readings(grid, columns)
     if study is None and table.unit not in (None, HOURS):
         columns["unit"] = [table.unit] * len(table.rows)
     results = replace(table, columns=columns).to_frame()

@@ -7,10 +7,10 @@ from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.outcomes import VOID, Doubt, is_running, meanings
 from reliabkit.common.units import HOURS
+from reliabkit.files.tables.cells import Formatted, cell_name
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.reader import Table
-from reliabkit.files.tables.sheet import Formatted, cell_name
-from reliabkit.model.serials import serial_in
+from reliabkit.model.record import serial_in
 
 # What a yes says of failure under each header.
 _YES_MEANS = {"failed": True, "survived": False, "result": None, "status": None}

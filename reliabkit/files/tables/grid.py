@@ -8,11 +8,10 @@ from itertools import chain, islice
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, NoRowsError, located
 from reliabkit.common.units import HOURS
+from reliabkit.files.tables.cells import MOST_TITLE_ROWS, Cell, Row, cell_name, too_many
 from reliabkit.files.tables.headers import Heading, chosen
-from reliabkit.files.tables.layout import Context, Layout
+from reliabkit.files.tables.layout import TEXTS, Context, Kind, Layout, factor_of, life_in
 from reliabkit.files.tables.locating import find_table
-from reliabkit.files.tables.sheet import MOST_TITLE_ROWS, Cell, Row, cell_name, too_many
-from reliabkit.files.tables.units import TEXTS, Kind, factor_of, life_in
 from reliabkit.files.tables.values import is_number, shown_text
 from reliabkit.files.text import PathLike, as_path
 

@@ -7,9 +7,19 @@ from typing import NamedTuple
 
 from reliabkit.common.errors import InputError
 from reliabkit.common.units import ANY_DISTANCE, HOURS, MEASURES, folded, measure_of, ratio
-from reliabkit.files.tables.layout import UNIT, WORD, Context, Layout, squeezed
-from reliabkit.files.tables.sheet import Cell, cell_name
-from reliabkit.files.tables.units import LIVES, TEXTS, Kind, factor_of, life_in
+from reliabkit.files.tables.cells import Cell, cell_name
+from reliabkit.files.tables.layout import (
+    LIVES,
+    TEXTS,
+    UNIT,
+    WORD,
+    Context,
+    Kind,
+    Layout,
+    factor_of,
+    life_in,
+    squeezed,
+)
 
 _LONGEST_HEADER = 120
 # What follows a column's name is meant as a unit if it starts like one.

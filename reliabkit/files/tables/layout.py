@@ -1,17 +1,156 @@
-"""What a kind of table holds, and what a study tells its reader."""
+"""What a kind of table holds, the units of its columns, and what a study tells its reader."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from decimal import Decimal
+from enum import Enum
+from functools import cached_property, lru_cache
 from itertools import product
 from typing import NamedTuple
 
+from reliabkit.common.errors import InputError
 from reliabkit.common.notes import Notes
-from reliabkit.common.units import HOURS, folded
-from reliabkit.files.tables.units import Kind
+from reliabkit.common.units import (
+    HOURS,
+    MEASURES,
+    POWER,
+    folded,
+    is_known,
+    measure_of,
+    other_unit,
+    ratio,
+)
+
+
+class Kind(Enum):
+    """What a column holds. Each value is advice on the units that it may have."""
+
+    TEXT = ""
+    # Free text, which is never a reason to refuse a table.
+    REMARK = "any text"
+    OUTCOME = "words"
+    NUMBER = "no unit"
+    COUNT = "a number of pieces"
+    RATING = "a rating"
+    PROBABILITY = "a fraction or %"
+    RATE = "per hour, FIT, per million hours or per year"
+    TIME = "hours, minutes, days, weeks or years"
+    COST = "one currency"
+    HOURLY_COST = "one currency per hour"
+
+
+TEXTS = (Kind.TEXT, Kind.REMARK)
+WORDS = (*TEXTS, Kind.OUTCOME)
+LIVES = (Kind.TIME, Kind.RATE)
+PIECES = r"count|x|pcs?|pieces?|ea|each|off|units?|nos?"
+
+_RATES = {"fit": -9, "fits": -9, "fpmh": -6, "pmh": -6, "ppm/h": -6, "%/1000h": -5, "%/kh": -5}
+_MONEY = re.compile(r"(k?)(€|\$|£|¥|eur|euros?|usd|dollars?|gbp|chf|cad)")
+_SAME_MONEY = {"€": "eur", "euro": "eur", "$": "usd", "dollar": "usd", "£": "gbp"}
+_PLAIN = {
+    Kind.RATING: r"1(-|–|to|a|\.\.)10|[sodgf]",
+    Kind.OUTCOME: r"\?|\??[a-z01]+/[a-z01]+\??|.*=.*",
+    Kind.COUNT: rf"{PIECES}|/(system|unit|assembly|assy|board|product|machine|vehicle|set)",
+}
+
+
+@lru_cache(maxsize=256)
+def factor_of(unit: str, kind: Kind, base: str = HOURS) -> Decimal | None:
+    """What a value in `unit` is multiplied by, in a study in `base`; None if nothing will do."""
+    text = _compact(unit)
+    if text in ("", "-", "1"):
+        return Decimal(1)
+    if kind is Kind.TIME:
+        return ratio(text, base)
+    if kind is Kind.RATE:
+        scale, per = _rate(text)
+        length = ratio(per or base, base)
+        return scale / length if scale and length else None
+    if kind in (Kind.COST, Kind.HOURLY_COST):
+        return _cost(text, base if kind is Kind.HOURLY_COST else None)
+    if kind is Kind.PROBABILITY:
+        powers = {"%": -2, "percent": -2, "ppm": -6, "/demand": 0, "0-1": 0}
+        return Decimal(10) ** powers[text] if text in powers else None
+    return Decimal(1) if re.fullmatch(_PLAIN.get(kind, "count"), text) else None
+
+
+def unit_factor(unit: str, kind: Kind, base: str = HOURS) -> Decimal:
+    factor = factor_of(unit, kind, base)
+    if factor is not None:
+        return factor
+    refusal = f"the unit {bare(unit)!r} cannot be converted"
+    life = life_in(unit, kind, base)
+    if life or (kind in (*LIVES, Kind.HOURLY_COST) and base != HOURS):
+        raise InputError(f"{refusal}: {other_unit(life, base)}")
+    raise InputError(f"{refusal}; this takes {kind.value}")
+
+
+@lru_cache(maxsize=256)
+def life_in(unit: str, kind: Kind, base: str = HOURS) -> str | None:
+    """What a unit of time or of rate counts, such as "h" for FIT; None if it is no such unit."""
+    text = _compact(unit)
+    life = {Kind.TIME: text, Kind.RATE: _rate(text)[1]}.get(kind)
+    return measure_of(life).base if life and (is_known(life) or ratio(life, base)) else None
+
+
+def is_a_unit(text: str, kind: Kind, base: str, *, headed: bool) -> bool:
+    """Whether a cell is a unit. Unless `headed` by "unit", a "d" or a "Start" is something else."""
+    if not 0 < len(text) < 40 or (text[0].isdigit() and "/" not in text):
+        return False
+    word = folded(text)
+    doubtful = word in MEASURES and word not in ("h", "km") and not word.endswith("s")
+    if doubtful and (not headed or (len(word) == 1 and text.isupper())):
+        return False
+    return life_in(text, kind, base) is not None
+
+
+def currency_of(unit: str) -> str | None:
+    found = _MONEY.match(_compact(unit))
+    return _SAME_MONEY.get(name := found[2].removesuffix("s"), name) if found else None
+
+
+def bare(unit: str) -> str:
+    """A unit as a message quotes it."""
+    return unit.strip("_,()[] ")
+
+
+def _compact(unit: str) -> str:
+    text = re.sub(r"[_()\[\]]", " ", folded(unit)).strip(" ,:.")
+    text = re.sub(r"^(in|en)\s+|\b(failures?|defaillances?|pannes?|de)\b|\bd'", "", text)
+    text = re.sub(r"\b(per|par)\b", "/", text).replace("**", "^")
+    return re.sub(r"\s+|(?<=\d),(?=000)", "", text)
+
+
+def _rate(text: str) -> tuple[Decimal | None, str]:
+    """So many failures, and per what: empty for the study's own unit."""
+    if text in _RATES:
+        return Decimal(10) ** _RATES[text], HOURS
+    scale = Decimal(1)
+    if found := re.match(rf"[x×*]?{POWER}[.·*]?", text):
+        # "λ × 10⁶" means millionths to some authors, and millions to others.
+        if int(found[1]) > 0:
+            return None, ""
+        scale, text = scale.scaleb(int(found[1])), text[found.end() :]
+        if not text:
+            return scale, ""
+    found = re.fullmatch(r"[1f]?/(.+)|([a-z]+)\^?-1", text)
+    return (scale, found[1] or found[2]) if found else (None, "")
+
+
+def _cost(text: str, per_life: str | None) -> Decimal | None:
+    money, _, per = text.partition("/")
+    found = _MONEY.fullmatch(money)
+    if money and not found:
+        return None
+    scale = Decimal(1000 if found and found[1] else 1)
+    if per_life is None:
+        return scale if per in ("", "test", "article", "sample", "essai") else None
+    length = ratio(per or per_life, per_life)
+    return scale / length if length else None
+
 
 WORD = re.compile(r"[^\W_]+")
 # In an alias, this stands for any unit of life: "test UNIT" is "test cycles" or "test days".

@@ -1,15 +1,27 @@
-"""One cell as text, or as a number in the study's unit."""
+"""One cell as text, or as a number in the study's unit.
+
+A study file's numbers in quotes are read likewise: "120 FIT", "90%", "6 weeks", "1.5 to 3".
+"""
 
 import math
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
+from typing import Any
 
 from reliabkit.common import checks
-from reliabkit.common.errors import InputError
+from reliabkit.common.errors import InputError, located
 from reliabkit.common.units import HOURS
-from reliabkit.files.tables.numbers import Notation, Written, marks_of, written_number
-from reliabkit.files.tables.sheet import Cell, Formatted, Unusable
-from reliabkit.files.tables.units import Kind, currency_of, unit_factor
+from reliabkit.files.tables.cells import (
+    Cell,
+    Formatted,
+    Notation,
+    Unusable,
+    Written,
+    ends_of,
+    marks_of,
+    written_number,
+)
+from reliabkit.files.tables.layout import WORDS, Column, Kind, currency_of, unit_factor
 
 # Where a number is expected, these say that there is none.
 _BLANKS = {"", "-", "–", "—", "na", "n/a", "n.a."}
@@ -108,3 +120,33 @@ class Numbers:
             if len(self.currencies) > 1:
                 raise InputError(f"costs are in {' and '.join(sorted(self.currencies))}: use one")
         return factor
+
+
+def number_in(name: str, text: str, kind: Kind, unit: str) -> float:
+    """The number in a text, in the study's `unit`."""
+    text = text.strip()
+    with located(name):
+        number, _ = Numbers({name: {text}}, ",", unit).read(text, name, kind, "")
+        if number is None:
+            raise InputError(f"{checks.shown(text)} is not a number")
+    return number
+
+
+def unquoted(keys: Any, columns: Mapping[str, Column], unit: str) -> Any:
+    """The keys, with each text that stands for a number replaced by it."""
+    if not isinstance(keys, Mapping) or not any(type(v) in (str, list) for v in keys.values()):
+        return keys
+    return {
+        key: value
+        if key not in columns or columns[key].kind in WORDS
+        else _value(key, value, columns[key], unit)
+        for key, value in keys.items()
+    }
+
+
+def _value(key: str, value: object, column: Column, unit: str) -> object:
+    if column.ranged and isinstance(value, str) and (ends := ends_of(value.strip())):
+        value = list(ends)
+    if isinstance(value, list):
+        return [number_in(key, v, column.kind, unit) if isinstance(v, str) else v for v in value]
+    return number_in(key, value, column.kind, unit) if isinstance(value, str) else value

@@ -19,7 +19,7 @@ from openpyxl.utils.cell import column_index_from_string
 from openpyxl.utils.escape import unescape
 
 from reliabkit.common.errors import InputError
-from reliabkit.files.tables.sheet import (
+from reliabkit.files.tables.cells import (
     MAX_CELLS,
     MAX_COLUMNS,
     MAX_ROWS,

@@ -1,1 +1,1 @@
-"""Experiments: the tests on offer. Each kind is one file."""
+"""Experiments: the tests on offer."""

@@ -19,8 +19,7 @@ import numpy as np
 
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.model.priors import expectations
-from reliabkit.model.priors.expectations import Quadrature
-from reliabkit.model.priors.interpolation import SCORES
+from reliabkit.model.priors.expectations import SCORES, Quadrature
 from reliabkit.model.priors.laws import Law, Wear
 
 
@@ -141,11 +140,9 @@ class Prior(ABC):
         """The exposure in which these failures leave the mean rate where it is."""
         return expectations.exposure_keeping_mean(self, failures)
 
-    def matching(self, mean: float, variance: float) -> Prior:
-        """A stand-in with these moments, which takes the same evidence."""
-        from reliabkit.model.priors.conjugate import conjugate_with
-
-        return conjugate_with(mean, variance, on_demand=self.on_demand)
+    def matching(self, mean: float, variance: float) -> Prior | None:
+        """A stand-in with these moments, where a conjugate prior could not take its evidence."""
+        return None
 
     def scaled(self, factor: float) -> Prior:
         """Of a prior that has taken no data: `factor` times its mean, at the same weight."""

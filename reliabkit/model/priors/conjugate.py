@@ -1,7 +1,8 @@
-"""The priors that tests update in closed form: Gamma for a rate, and Beta for a probability."""
+"""Priors in closed form: Gamma for a rate, Beta for a probability, and a value known exactly."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -11,12 +12,10 @@ import numpy as np
 
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.common.lazy import special
-from reliabkit.model.priors.base import Gaps, Moments, Prior, Seen
-from reliabkit.model.priors.expectations import Quadrature
-from reliabkit.model.priors.interpolation import SCORES
+from reliabkit.model.priors.base import Gaps, Moments, Prior, Seen, log_chance_in
+from reliabkit.model.priors.expectations import SCORES, Quadrature
 from reliabkit.model.priors.laws import Demand, Law, survival
-from reliabkit.model.priors.numerical import Numerical
-from reliabkit.model.priors.quadrature import DROP, Density
+from reliabkit.model.priors.numerical import DROP, Density, Numerical
 
 _NEARLY_CERTAIN = 0.99
 _LOGIT_NODES = np.linspace(0, 1, 257)
@@ -168,11 +167,62 @@ class Beta(Conjugate):
         return Moments(after.mean, after.beta / (after.alpha + after.beta), after.variance)
 
 
-def conjugate_with(mean: float, variance: float, *, on_demand: bool) -> Conjugate:
+def stand_in(prior: Prior, mean: float, variance: float) -> Prior:
+    """A prior with these moments, which takes the same evidence as this one."""
+    if own := prior.matching(mean, variance):
+        return own
     mean = max(mean, 1e-100)
     variance = max(variance, 1e-18 * mean**2)
-    if not on_demand:
+    if not prior.on_demand:
         return Gamma(mean**2 / variance, mean / variance)
     mean = min(mean, 1 - 1e-16)
     size = max(mean * (1 - mean) / variance - 1, 1e-3)
     return Beta(mean * size, (1 - mean) * size)
+
+
+@dataclass(frozen=True)
+class Known(Prior):
+    """No result moves it. It still weighs results, where a shape beside it is not known."""
+
+    value: float
+    gaps: Gaps = ()
+    certain = True
+
+    @property
+    def mean(self) -> float:
+        return self.value
+
+    @property
+    def variance(self) -> float:
+        return 0.0
+
+    def updated(self, failures: float, exposure: float, detail: Floats | None = None) -> Known:
+        return self
+
+    def inspected(self, gaps: Gaps) -> Known:
+        return Known(self.value, self.gaps + gaps)
+
+    def scaled(self, factor: float) -> Known:
+        return Known(factor * self.value)
+
+    def quadrature(self, failures: Floats, exposure: Floats) -> Quadrature:
+        weights = np.ones((failures.size, 1))
+        total = self.log_evidence(failures, exposure) + log_chance_in(self.gaps, self.value)
+        return Quadrature(self.value * weights, weights, total)
+
+    def log_quantiles(self, scores: Floats) -> Floats:
+        return np.full_like(scores, math.log(self.value))
+
+    def rate_after(self, seen: Seen) -> tuple[Floats, Floats]:
+        return np.full_like(seen.exposure, self.value), np.zeros_like(seen.exposure)
+
+    def chances_after(self, law: Law, time: float, seen: Seen) -> Moments:
+        rate, variance = self.rate_after(seen)
+        return Moments(*law.chances(rate, time), variance)
+
+    def nodes_after(self, mission: float, size: int, seen: Seen) -> tuple[Floats, Floats]:
+        rate = self.rate_after(seen)[0][None]
+        return rate, np.ones_like(rate)
+
+    def log_evidence(self, failures: Floats, exposure: Floats) -> Floats:
+        return np.asarray(special.xlogy(failures, self.value) - self.value * exposure)

@@ -1,19 +1,16 @@
-"""One prior's posterior by quadrature, for many cases of (failures, exposure) at once."""
+"""One prior's posterior for many cases at once: by quadrature, and between its tabulated values."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from reliabkit.common.arrays import Floats, Ints
-from reliabkit.model.priors.interpolation import looked_up
+from reliabkit.engine.jit import kernel
 from reliabkit.model.priors.laws import Law
-
-if TYPE_CHECKING:
-    from reliabkit.model.priors.base import Prior
 
 _BLOCK = 1024
 _KNOTS = 32  # computed and kept together
@@ -28,6 +25,25 @@ class Quadrature(NamedTuple):
     log_total: Floats
 
 
+class Integrable(Protocol):
+    """What quadrature needs of a prior."""
+
+    on_demand: bool
+    has_edges: bool
+
+    @property
+    def mean(self) -> float: ...
+
+    @property
+    def variance(self) -> float: ...
+
+    def quadrature(self, failures: Floats, exposure: Floats) -> Quadrature: ...
+
+    def log_quantiles(self, scores: Floats) -> Floats: ...
+
+    def __hash__(self) -> int: ...
+
+
 # A function and its further, hashable arguments. From a Quadrature it gives rows of values that
 # change smoothly with the exposure, which logarithms do.
 Functional = tuple[Callable[..., Floats], tuple[object, ...]]
@@ -39,13 +55,13 @@ def weighted_moments(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
     return mean, (weights * (values - mean[..., None]) ** 2).sum(axis=-1)
 
 
-def rate_moments(prior: Prior, failures: Floats, exposure: Floats) -> Floats:
+def rate_moments(prior: Integrable, failures: Floats, exposure: Floats) -> Floats:
     """Rows: the rate's mean and variance."""
     return np.exp(_over_cases(prior, (_rate_moments, ()), failures, exposure))
 
 
 def chance_moments(
-    prior: Prior, law: Law, time: float, failures: Floats, exposure: Floats
+    prior: Integrable, law: Law, time: float, failures: Floats, exposure: Floats
 ) -> Floats:
     """Rows: the means of P(failed) and P(working), and their variance."""
     values = np.exp(_over_cases(prior, (_chance_moments, (law, time)), failures, exposure))
@@ -54,13 +70,13 @@ def chance_moments(
 
 
 def gauss_rule(
-    prior: Prior, mission: float, size: int, failures: Floats, exposure: Floats
+    prior: Integrable, mission: float, size: int, failures: Floats, exposure: Floats
 ) -> tuple[Floats, Floats]:
     values = np.exp(_over_cases(prior, (_gauss_rule, (mission, size)), failures, exposure))
     return values[:size], values[size:] / values[size:].sum(axis=0)
 
 
-def log_total(prior: Prior, failures: Floats, exposure: Floats) -> Floats:
+def log_total(prior: Integrable, failures: Floats, exposure: Floats) -> Floats:
     return np.asarray(_over_cases(prior, (_log_total, ()), failures, exposure)[0])
 
 
@@ -115,7 +131,7 @@ def hazard(rates: Floats, on_demand: bool) -> Floats:
     return -np.log1p(-np.minimum(rates, 1 - 1e-16)) if on_demand else rates
 
 
-def exposure_keeping_mean(prior: Prior, failures: Floats) -> Floats:
+def exposure_keeping_mean(prior: Integrable, failures: Floats) -> Floats:
     """By Newton's method: the mean falls with exposure at its covariance with the hazard."""
     solved = _solved_exposures(prior)
     distinct, places = np.unique(failures, return_inverse=True)
@@ -140,12 +156,14 @@ def exposure_keeping_mean(prior: Prior, failures: Floats) -> Floats:
 
 
 @lru_cache(maxsize=2048)
-def _solved_exposures(prior: Prior) -> dict[float, float]:
+def _solved_exposures(prior: Integrable) -> dict[float, float]:
     """A search asks for the same few counts again and again."""
     return {0.0: 0.0}
 
 
-def _over_cases(prior: Prior, functional: Functional, failures: Floats, exposure: Floats) -> Floats:
+def _over_cases(
+    prior: Integrable, functional: Functional, failures: Floats, exposure: Floats
+) -> Floats:
     """The functional's rows, each shaped like the cases."""
     shape = exposure.shape
     failures, exposure = np.broadcast_to(failures, shape).ravel(), exposure.ravel()
@@ -171,14 +189,16 @@ def _distinct(values: Floats | Ints) -> tuple[Floats, Ints]:
     return np.unique(values, return_inverse=True)
 
 
-def _direct(prior: Prior, functional: Functional, failures: Floats, exposure: Floats) -> Floats:
+def _direct(
+    prior: Integrable, functional: Functional, failures: Floats, exposure: Floats
+) -> Floats:
     function, arguments = functional
     blocks = [slice(start, start + _BLOCK) for start in range(0, failures.size, _BLOCK)]
     rules = (prior.quadrature(failures[block], exposure[block]) for block in blocks)
     return np.hstack([function(rule, *arguments) for rule in rules])
 
 
-def _spacing(prior: Prior, failures: Floats) -> tuple[float, Floats]:
+def _spacing(prior: Integrable, failures: Floats) -> tuple[float, Floats]:
     """Knot k lies at the exposure offset × (exp(k × step) − 1)."""
     offset = 0.01 * prior.mean / (prior.variance + prior.mean**2)
     # Where the data meet an edge of the prior, its moments bend as sharply as the data are sure.
@@ -186,7 +206,7 @@ def _spacing(prior: Prior, failures: Floats) -> tuple[float, Floats]:
 
 
 def _interpolated(
-    prior: Prior, functional: Functional, counts: Floats, which: Ints, exposure: Floats
+    prior: Integrable, functional: Functional, counts: Floats, which: Ints, exposure: Floats
 ) -> Floats:
     """Cubic between knots that are computed once, in runs of `_KNOTS`."""
     offset, steps = _spacing(prior, counts)
@@ -202,11 +222,72 @@ def _interpolated(
 
 
 @lru_cache(maxsize=2**16)
-def _knots(prior: Prior, functional: Functional, failures: float, run: int) -> Floats:
+def _knots(prior: Integrable, functional: Functional, failures: float, run: int) -> Floats:
     offset, step = _spacing(prior, np.asarray(failures))
     exposure = offset * np.expm1(step * (run * _KNOTS + np.arange(-1, _KNOTS + 3)))
     values = _direct(prior, functional, np.full(exposure.size, failures), np.maximum(exposure, 0))
     if not run:
         # No exposure is negative, so the knot before the first continues the next four.
         values[:, 0] = values[:, 1:5] @ [4, -6, 4, -1]
+    return values
+
+
+# The standard normal scores at which a law's quantiles are tabulated.
+_STEP = 0.0625
+SCORES: Floats = np.linspace(-100 * _STEP, 100 * _STEP, 201)
+# Trials that contradict the parts can push a rate much further than plain draws ever go.
+FAR_SCORES: Floats = np.linspace(-560 * _STEP, 560 * _STEP, 1121)
+# Unsigned indices spare numba's check for negative ones.
+_ONE, _TWO, _THREE = np.arange(1, 4, dtype=np.uint64)
+
+
+@lru_cache(maxsize=2**15)
+def _quantile_table(prior: Integrable) -> Floats:
+    return prior.log_quantiles(SCORES)
+
+
+@lru_cache(maxsize=2**11)
+def _far_table(prior: Integrable) -> Floats:
+    return prior.log_quantiles(FAR_SCORES)
+
+
+def quantile_tables(priors: Sequence[Integrable], *, far: bool = False) -> Floats:
+    table, scores = (_far_table, FAR_SCORES) if far else (_quantile_table, SCORES)
+    return np.array([table(prior) for prior in priors]).reshape(-1, scores.size)
+
+
+def quantiles(tables: Floats, scores: Floats) -> Floats:
+    """Each row's law at standard normal scores: far quicker than inverting it for each draw."""
+    values = _along_rows(tables, scores, -_STEP * (tables.shape[1] // 2), _STEP)
+    return np.exp(values, out=values)
+
+
+@kernel
+def _cubic(table: Floats, position: float) -> float:
+    """Through four neighbours. Position 0 is the table's second entry."""
+    k = np.uint64(position)
+    a, b, c, d, t = table[k], table[k + _ONE], table[k + _TWO], table[k + _THREE], position - k
+    line = b + (c - b) * t
+    return line + t * (1 - t) * (1 / 6) * (3 * line - a * (2 - t) - d * (1 + t))  # type: ignore[no-any-return]
+
+
+@kernel
+def _along_rows(tables: Floats, points: Floats, start: float, step: float) -> Floats:
+    """Each row of points in its own table. A point beyond the table is taken at its end."""
+    values = np.empty(points.shape)
+    per_step, last = 1 / step, tables.shape[1] - 4.0
+    for i in range(points.shape[0]):
+        table = tables[i]
+        for j in range(points.shape[1]):
+            values[i, j] = _cubic(table, min(max((points[i, j] - start) * per_step - 1, 0.0), last))
+    return values
+
+
+@kernel
+def looked_up(tables: Floats, which: Ints, positions: Floats) -> Floats:
+    """For each case, every row of `tables[which]` at that case's position."""
+    values = np.empty((tables.shape[1], positions.size))
+    for j in range(positions.size):
+        for row in range(tables.shape[1]):
+            values[row, j] = _cubic(tables[which[j], row], positions[j])
     return values

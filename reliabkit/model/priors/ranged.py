@@ -21,8 +21,13 @@ from numpy.polynomial import chebyshev, legendre
 from reliabkit.common.arrays import Floats
 from reliabkit.common.lazy import special
 from reliabkit.model.priors.base import NOTHING_SEEN, Moments, Parameters, Prior, Seen, gaps_of
-from reliabkit.model.priors.expectations import Quadrature, few_nodes, log_total, weighted_moments
-from reliabkit.model.priors.interpolation import SCORES
+from reliabkit.model.priors.expectations import (
+    SCORES,
+    Quadrature,
+    few_nodes,
+    log_total,
+    weighted_moments,
+)
 from reliabkit.model.priors.laws import Law
 
 Range = tuple[float, float]

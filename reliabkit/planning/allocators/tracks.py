@@ -22,8 +22,8 @@ from reliabkit.common.errors import InputError, located
 from reliabkit.common.rounding import excess
 from reliabkit.model.component import Component, experiment_of, offers, untestable_because
 from reliabkit.model.experiments.base import Anticipated, Experiment
+from reliabkit.model.knowledge import Source
 from reliabkit.model.priors.base import Prior
-from reliabkit.model.sources import Source
 from reliabkit.planning.simulation.truths import Ordered, Programme
 
 # Stands for "without limit": the variance left by then is a billionth.

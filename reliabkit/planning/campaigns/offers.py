@@ -14,8 +14,8 @@ from reliabkit.common.errors import InputError, located
 from reliabkit.model.component import offers, untestable_because
 from reliabkit.model.evidence import experiment_named
 from reliabkit.model.experiments.base import Experiment
+from reliabkit.model.knowledge import Source
 from reliabkit.model.priors.base import Prior, Seen
-from reliabkit.model.sources import Source
 from reliabkit.planning.campaigns.rule import Offer
 
 # Anticipated failures, in multiples of what the prior is worth, at which to see what is learnt.

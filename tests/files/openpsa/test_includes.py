@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import reliabkit as rk
-from reliabkit.files.openpsa.syntax import includes
+from reliabkit.files.openpsa import parsing as includes
 from tests.files.openpsa.samples import beside, event, model, scram_probability, tree, unreliability
 
 DATA = f"<model-data>{event('a', 0.1)}{event('b', 0.2)}</model-data>"

@@ -3,7 +3,7 @@ from pytest import approx
 from scipy import stats
 
 import reliabkit as rk
-from reliabkit.files.openpsa.export.tree import openpsa_text
+from reliabkit.files.openpsa.writing import openpsa_text
 from tests.analysis.truth_tables import Truth, random_case, study_of
 from tests.files.openpsa.samples import scram_probability, unreliability
 

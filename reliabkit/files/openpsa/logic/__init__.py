@@ -1,1 +1,0 @@
-"""From elements to a structure: names, gates, groups and substitutions."""

@@ -1,1 +1,0 @@
-"""From expressions to components: what is known of each basic event."""

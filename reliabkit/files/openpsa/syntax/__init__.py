@@ -1,1 +1,0 @@
-"""From files to elements: XML, its includes, and the grammar of the format."""
