@@ -131,6 +131,8 @@ def _tidied(notebook: NotebookNode, parameters: Mapping[str, Any]) -> NotebookNo
         cells.append(cell)
         cell.id = f"cell-{len(cells)}"
         cell.metadata = {"tags": tags(cell)} if tags(cell) else {}
+        if "hide-input" in tags(cell):  # The site folds by the tag, and JupyterLab by this.
+            cell.metadata["jupyter"] = {"source_hidden": True}
         if cell.cell_type == "code":
             count += 1
             cell.execution_count = count

@@ -19,6 +19,7 @@ from tools.execution import CELL_SECONDS, NotebookError, check_parameters, execu
 
 ROOT = Path(__file__).resolve().parent.parent
 NOTEBOOKS, FIGURES = ROOT / "notebooks", ROOT / "figures"
+TABLES = ROOT / "reports" / "tables"
 COURSE = NOTEBOOKS / "course"
 
 
@@ -56,7 +57,7 @@ def parse_parameters(pairs: Sequence[Sequence[str]]) -> dict[str, Any]:
 def run_all(
     paths: Sequence[Path], parameters: Mapping[str, Any], jobs: int, timeout: int
 ) -> tuple[dict[Path, bytes], dict[str, bytes]]:
-    """The executed notebooks, and their figures by name. Nothing is written yet."""
+    """The executed notebooks, and their figures and tables by name. Nothing is written yet."""
     for path in paths:
         check_parameters(path, parameters)
     notebooks: dict[Path, bytes] = {}
@@ -74,10 +75,11 @@ def run_all(
                 path, (text, seconds) = running[future], future.result()
                 print(f"{seconds:6.1f} s  {path.name}", flush=True)
                 notebooks[path] = text.encode()
-                for file in folders[path].iterdir():
-                    if file.name in figures:
-                        raise NotebookError(f"{path.name}: another notebook draws {file.name} too")
-                    figures[file.name] = file.read_bytes()
+                for file in filter(Path.is_file, folders[path].rglob("*")):
+                    name = file.relative_to(folders[path]).as_posix()
+                    if name in figures:
+                        raise NotebookError(f"{path.name}: another notebook draws {name} too")
+                    figures[name] = file.read_bytes()
         finally:
             pool.shutdown(cancel_futures=True)
     return notebooks, figures
@@ -109,6 +111,12 @@ def publish(files: Mapping[Path, bytes]) -> int:
     return len(changed)
 
 
+def _place(name: str, folder: Path) -> Path:
+    """The stored tables stand apart from the stored figures."""
+    is_stored_table = folder == FIGURES and name.startswith("tables/")
+    return TABLES / Path(name).name if is_stored_table else folder / name
+
+
 def regenerate(options: argparse.Namespace) -> dict[Path, bytes]:
     """Every file that the command is to write."""
     paths = [find(name) for name in options.notebooks] or stored()
@@ -123,7 +131,7 @@ def regenerate(options: argparse.Namespace) -> dict[Path, bytes]:
     jobs = checks.whole("--jobs", options.jobs, least=1)
     timeout = checks.whole("--timeout", options.timeout, least=1)
     notebooks, figures = run_all(paths, parameters, jobs, timeout)
-    files = {folder / name: content for name, content in figures.items()}
+    files = {_place(name, folder): content for name, content in figures.items()}
     if options.command == "store":
         files |= notebooks
     elif options.command == "run":

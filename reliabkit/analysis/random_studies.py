@@ -28,10 +28,8 @@ def random_study(size: int, *, rng: Seed) -> Study:
     names = [f"c{i + 1}" for i in range(checks.whole("size", size, least=1))]
     draw, least_rate = np.random.default_rng(seed_from(rng)), 2e-6 * min(1, 10 / len(names))
     while True:
-        known = {
-            name: {"rate": least_rate * 25 ** draw.random(), "alpha": int(draw.integers(2, 11))}
-            for name in names
-        }
+        rates = {name: float(f"{least_rate * 25 ** draw.random():.3g}") for name in names}
+        known = {name: {"rate": rates[name], "alpha": int(draw.integers(2, 11))} for name in names}
         study = Study(_merged(list(names), draw), known, time=_HOURS)
         now = assess(study)
         # A very redundant system can be so skewed that the bound leaves no gap for tests to close.

@@ -32,6 +32,8 @@ from reliabkit.plot.style import (
     words,
 )
 
+_LETTERS = "ABCDEFGHJKLMNPQ"  # I and O would read as digits
+
 
 def lives(
     named: Mapping[str, Any], times: ArrayLike, *, show: str = "reliability", ax: Axes | None = None
@@ -185,9 +187,6 @@ def growth(fit: design.Growth, *, goal: float | None = None, ax: Axes | None = N
 def _rough(hours: float) -> str:
     """To three digits: a few failures do not support more."""
     return format_number(float(f"{hours:.3g}"))
-
-
-_LETTERS = "ABCDEFGHJKLMNPQ"  # I and O would read as digits
 
 
 def pareto(analysis: Fmeca, *, top: int = 15, ax: Axes | None = None) -> Axes:

@@ -2,6 +2,7 @@
 
 import io
 import os
+import textwrap
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -89,7 +90,7 @@ def _fit(figure: Figure, columns: float | None) -> None:
         fewest = columns or _fewest_columns(figure, width)
         widths = [inches for count, inches in COLUMN_WIDTHS.items() if count >= fewest]
         if asked:
-            _wrap(figure)
+            _wrap(figure, asked / 25.4)
         for inches in [asked / 25.4] if asked else widths:
             # Text shrinks less than the figure, so a narrow one keeps more of its height.
             zoom = inches / width
@@ -101,13 +102,17 @@ def _fit(figure: Figure, columns: float | None) -> None:
         figure.set_size_inches(_SLIDE_ZOOM * width, _SLIDE_ZOOM * height)
 
 
-def _wrap(figure: Figure) -> None:
-    """Where the width is fixed, a long title or axis label takes more lines."""
-    long = {
-        text for ax in figure.axes for text in (*titles_of(ax), ax.get_xlabel(), ax.get_ylabel())
-    }
-    for text in figure.findobj(Text):
-        text.set_wrap(text.get_text() in long or text in figure.texts)
+def _wrap(figure: Figure, inches: float) -> None:
+    """Where the width is fixed, a long title or label takes more lines, within its own panel."""
+    for text in figure.texts:
+        text.set_wrap(True)
+    for ax in figure.axes:
+        room = 0.75 * inches * figure.dpi / getattr(ax.get_gridspec(), "ncols", 1)
+        for text in ax.findobj(Text):
+            line = text.get_text()
+            if line in (*titles_of(ax), ax.get_xlabel()) and "$" not in line and "\n" not in line:
+                letters = len(line) * room / max(text.get_window_extent().width, 1)
+                text.set_text(textwrap.fill(line, int(letters) + 1, break_long_words=False))
 
 
 class _FrenchTicks(Formatter):

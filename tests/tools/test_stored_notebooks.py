@@ -32,7 +32,7 @@ def test_it_is_small_and_holds_no_path_or_time(path):
     assert len(text) < 500_000
     assert not LOCAL_PATH.search(text)
     assert "site-packages" not in text
-    assert all(set(cell.metadata) <= {"tags"} for cell in read(path).cells)
+    assert all(set(cell.metadata) <= {"tags", "jupyter"} for cell in read(path).cells)
 
 
 @each_notebook

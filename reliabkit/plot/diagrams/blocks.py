@@ -4,7 +4,7 @@ A network's nodes stand in layers from "in" to "out", or, where that would tangl
 """
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import combinations, pairwise
 from statistics import fmean
 
@@ -18,6 +18,11 @@ from reliabkit.plot.diagrams.sketch import Point, Sketch, box, box_size, tag, wr
 GAP = 14.0
 LANE_GAP = 8.0
 PAGE_WIDTH = 720.0
+LINK_GAP = 12.0
+_MOST_LAYERED_LINKS = 80
+
+Links = dict[tuple[str, str], Sketch]
+Placed = tuple[Sketch, float, float]  # and its centre
 
 
 def block_sketch(parts: Sequence[Part]) -> Sketch:
@@ -49,7 +54,7 @@ def _inputs(part: Part, drawn: dict[Part, Sketch]) -> list[Sketch]:
 
 def _joined(part: Part, inputs: list[Sketch]) -> Sketch:
     if part.kind == "network":
-        return network_sketch(part.edges, inputs, _side_by_side)
+        return _network(part.edges, inputs)
     if part.kind in ("series", "or"):
         return _chain(inputs)
     if part.k is None:
@@ -123,23 +128,14 @@ def _side_by_side(inputs: Sequence[Sketch]) -> Sketch:
     return sketch
 
 
-_LINK_GAP = 12.0
-_MOST_LAYERED_LINKS = 80
-
-Links = dict[tuple[str, str], Sketch]
-Placed = tuple[Sketch, float, float]  # and its centre
-
-
-def network_sketch(
-    edges: Edges, blocks: Sequence[Sketch], side_by_side: Callable[[Sequence[Sketch]], Sketch]
-) -> Sketch:
-    """`blocks` lie on `edges`. Those between the same two nodes are drawn `side_by_side`."""
+def _network(edges: Edges, blocks: Sequence[Sketch]) -> Sketch:
+    """`blocks` lie on `edges`. Those between the same two nodes are drawn side by side."""
     layers = _layers(edges)
     order = {node: i for i, node in enumerate(node for layer in layers for node in layer)}
     grouped: dict[tuple[str, str], list[Sketch]] = {}
     for (a, b), block in zip(edges, blocks, strict=True):
         grouped.setdefault((a, b) if order[a] < order[b] else (b, a), []).append(block)
-    links = {ends: side_by_side(group) for ends, group in grouped.items()}
+    links = {ends: _side_by_side(group) for ends, group in grouped.items()}
     tags = {node: tag(wrapped(node, 12, 3)) for node in order}
     if len(links) <= _MOST_LAYERED_LINKS:
         for stretch, along in ((1, 0.5), (1.4, 0.5), (1.7, 0.3), (2.4, 0.27)):
@@ -180,9 +176,7 @@ def _layered(
     """Straight links with their block `along` the way; None if anything would overlap."""
     across, down = (
         stretch
-        * sum(
-            max(getattr(s, side) for s in each.values()) + 2 * _LINK_GAP for each in (links, tags)
-        )
+        * sum(max(getattr(s, side) for s in each.values()) + 2 * LINK_GAP for each in (links, tags))
         for side in ("width", "height")
     )
     at = {
@@ -204,7 +198,7 @@ def _layered(
         else:
             top, half = y - block.height / 2, block.width / 2
             for node, side, level in ((a, -1, block.entry), (b, 1, block.exit)):
-                ends = [(x + side * (half + lead), top + level) for lead in (_LINK_GAP, 0)]
+                ends = [(x + side * (half + lead), top + level) for lead in (LINK_GAP, 0)]
                 wires.append(([at[node], *ends], {node, (a, b)}))
     boxes = {
         key: Bbox.from_bounds(x - s.width / 2, y - s.height / 2, s.width, s.height).padded(3)
@@ -236,19 +230,19 @@ def _bus_bars(order: dict[str, int], links: Links, tags: dict[str, Sketch]) -> S
         free.append((a, b))
     room = dict.fromkeys(order, 0.0)
     for (a, _), block in links.items():
-        room[a] = max(room[a], block.width + 2 * _LINK_GAP)
-    bar = {SOURCE: tags[SOURCE].width / 2 + _LINK_GAP}
+        room[a] = max(room[a], block.width + 2 * LINK_GAP)
+    bar = {SOURCE: tags[SOURCE].width / 2 + LINK_GAP}
     for a, b in pairwise(order):
-        bar[b] = bar[a] + max(room[a], (tags[a].width + tags[b].width) / 2 + _LINK_GAP)
-    sketch = Sketch(width=bar[SINK] + tags[SINK].width / 2 + _LINK_GAP)
+        bar[b] = bar[a] + max(room[a], (tags[a].width + tags[b].width) / 2 + LINK_GAP)
+    sketch = Sketch(width=bar[SINK] + tags[SINK].width / 2 + LINK_GAP)
     head = max(each.height for each in tags.values())
     for node, each in tags.items():
         sketch.place(each, bar[node] - each.width / 2, (head - each.height) / 2)
     lowest = dict.fromkeys(order, 0.0)
     for lane in lanes:
-        level = sketch.height + _LINK_GAP + max(links[ends].entry for ends in lane)
+        level = sketch.height + LINK_GAP + max(links[ends].entry for ends in lane)
         for a, b in lane:
-            block, x = links[a, b], bar[a] + _LINK_GAP
+            block, x = links[a, b], bar[a] + LINK_GAP
             sketch.place(block, x, level - block.entry)
             end = level - block.entry + block.exit
             sketch.wire((bar[a], level), (x, level))
