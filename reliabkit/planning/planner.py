@@ -200,7 +200,7 @@ def _risky_pass(problem: Problem, outcome: Outcome) -> float | None:
     batch = next(simulation.batches(int(np.clip(2e7 / problem.effort, 64, 1000))))
     truth, evidence = simulation.run(batch)
     if problem.bench.zero_failures:
-        passed = ~evidence.failures.any(axis=0)
+        passed = np.asarray(~evidence.failures.any(axis=0))
     else:
         # The quick bound is set right at the anticipated results.
         offset = problem.worst(plan) - problem.quick(plan)
