@@ -70,7 +70,18 @@ def main(arguments: Sequence[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.showwarning = show_warning
         try:
-            app(arguments, prog_name="reliabkit")
+            try:
+                app(arguments, prog_name="reliabkit")
+            finally:
+                if sys.stdout:
+                    sys.stdout.flush()
+        except OSError as error:
+            # Files have their own messages, so this is most often a full standard output.
+            if not isinstance(error, BrokenPipeError):
+                print(f"Error: {error.filename or 'output'}: {error.strerror}", file=sys.stderr)
+            # Or Python would try again as it exits, and print the same failure.
+            sys.stdout = None
+            sys.exit(BAD_INPUT)
         except InputError as error:
             print(f"Error: {error}", file=sys.stderr)
             sys.exit(BAD_INPUT)

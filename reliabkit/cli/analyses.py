@@ -38,9 +38,12 @@ def assess(
     as_json: Json = False,
 ) -> None:
     """Where do we stand? Reliability and its bounds."""
+    from reliabkit.files.loading import with_units_in_doubt
+
     job = Job(model, gate=gate, node_limit=node_limit, output=output)
     with job.running() as study:
-        result = rk.assess(study, time=job.duration("--time", time), bound=bound, rng=seed)
+        at = job.duration("--time", time)
+        result = rk.assess(with_units_in_doubt(study, at), time=at, bound=bound, rng=seed)
     job.answer(result, result.to_dict() if as_json else None)
 
 

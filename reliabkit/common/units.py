@@ -10,6 +10,8 @@ from reliabkit.common import checks
 from reliabkit.common.errors import InputError
 
 HOURS = "h"
+# In hours.
+WEEK, YEAR = 168, 8760
 # What a column named "distance" is in: the study's own unit, if that is a distance.
 ANY_DISTANCE = "distance"
 
@@ -28,9 +30,9 @@ _SIZES: dict[str, dict[str, int | Decimal]] = {
         "min mins mn minute minutes": Decimal(1) / 60,
         "sec secs second seconds seconde secondes": Decimal(1) / 3600,
         "d day days j jour jours": 24,
-        "wk wks week weeks semaine semaines": 168,
-        "y yr yrs year years an ans annee annees": 8760,
-        "kh khr khrs": 1000,
+        "wk wks week weeks semaine semaines": WEEK,
+        "y yr yrs year years an ans annee annees": YEAR,
+        "kh khr khrs khour khours": 1000,
     },
     "km": {
         "km kms kilometre kilometres kilometer kilometers": 1,
@@ -52,6 +54,10 @@ MEASURES = {
     for names, size in sizes.items()
     for name in names.split()
 }
+# Units of rate that have a name, as powers of ten per hour.
+RATES = {"fit": -9, "fits": -9, "fpmh": -6, "pmh": -6}
+# Likewise for a share.
+SHARES = {"%": -2, "percent": -2, "pct": -2, "ppm": -6}
 POWER = r"(?:1e|10\^|10(?=-)|e(?=-))([-+]?\d{1,2})"
 _POWERS = {"thousand": 3, "mille": 3, "million": 6, "billion": 9, "milliard": 9}
 _MULTIPLE = re.compile(rf"[x×]?(?:{POWER}|1(0*)s?(?:of)?|({'|'.join(_POWERS)})s?(?:of)?)(\D.*)")
@@ -115,3 +121,22 @@ def ratio(unit: str, to: str) -> Decimal | None:
     if given.base == ANY_DISTANCE and wanted.base == "km":
         return given.size
     return given.size / wanted.size if given.base == wanted.base else None
+
+
+def rate_of(unit: str) -> tuple[Decimal | None, str]:
+    """Of a unit without spaces: so many failures, and per what, if not the study's own unit."""
+    if unit in RATES:
+        return Decimal(1).scaleb(RATES[unit]), HOURS
+    share, slash, life = unit.partition("/")
+    if share in SHARES and slash:
+        return Decimal(1).scaleb(SHARES[share]), life
+    scale = Decimal(1)
+    if found := re.match(rf"[x×*]?{POWER}[.·*]?", unit):
+        # "λ × 10⁶" means millionths to some authors, and millions to others.
+        if int(found[1]) > 0:
+            return None, ""
+        scale, unit = scale.scaleb(int(found[1])), unit[found.end() :]
+        if not unit:
+            return scale, ""
+    found = re.fullmatch(r"[1f]?/(.+)|([a-z]+)\^?-1", unit)
+    return (scale, found[1] or found[2]) if found else (None, "")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import accumulate
 from numbers import Real
 from typing import TYPE_CHECKING
 
@@ -137,13 +138,14 @@ def sequential_from(
             raise InputError(
                 f"reject[{row}] = {rejects[row]:g} must be below accept[{row}] = {time:g}"
             )
+    # A later failure cannot come before a stop that an earlier one passed, so a blank repeats it.
+    rejects = list(accumulate(rejects, lambda before, time: time or before))
     for name, times in (("accept", accepts), ("reject", rejects)):
         for row in range(1, len(times)):
             if times[row] < times[row - 1]:
-                now = f"{times[row]:g}" if times[row] else "blank"
                 raise InputError(
                     f"{name} cannot fall as failures rise, "
-                    f"but {name}[{row}] is {now} after {times[row - 1]:g}"
+                    f"but {name}[{row}] is {times[row]:g} after {times[row - 1]:g}"
                 )
     return plan_of(ratio, np.array(accepts), np.array(rejects))
 

@@ -12,8 +12,8 @@ from scipy import integrate, stats
 from reliabkit.analysis.posterior.system import system_of
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats, unwrapped
+from reliabkit.common.distributions import Distribution, distribution
 from reliabkit.common.errors import ApproximationWarning, InputError
-from reliabkit.design.distributions import Distribution, distribution
 from reliabkit.design.systems import bare_system, require_coherent
 from reliabkit.design.tails import hazard_rates, with_whole_tail
 from reliabkit.engine.diagram import Diagram

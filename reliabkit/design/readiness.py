@@ -12,6 +12,7 @@ from reliabkit.common import checks
 from reliabkit.common.arrays import Floats, unwrapped
 from reliabkit.common.display import Result, Table, format_number, format_probability
 from reliabkit.common.errors import InputError
+from reliabkit.common.units import YEAR
 from reliabkit.design.rows import Rows, Tabular
 
 _KINDS = ("inherent", "achieved", "operational")
@@ -50,7 +51,7 @@ class Availability(Result):
             )
         return (
             f"In service the system is ready {format_probability(low)} of the time: it is down "
-            f"{8760 * (1 - low):,.4g} hours a year."
+            f"{YEAR * (1 - low):,.4g} hours a year."
         )
 
     def to_frame(self) -> pd.DataFrame:

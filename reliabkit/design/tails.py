@@ -4,7 +4,7 @@ import numpy as np
 from scipy import differentiate, integrate
 
 from reliabkit.common.arrays import Bools, Floats
-from reliabkit.design.distributions import Distribution
+from reliabkit.common.distributions import Distribution
 
 # Under this, a tail that was taken as 1 − cdf has fewer than ten digits left.
 _FEW_DIGITS = 1e-6

@@ -18,7 +18,7 @@ import pandas as pd
 from reliabkit.common import checks
 from reliabkit.common.display import Result
 from reliabkit.common.errors import InputError, located
-from reliabkit.common.writing import write_whole
+from reliabkit.common.writing import tidy_if_terminated, write_whole
 from reliabkit.files.tables.cells import MAX_COLUMNS, MAX_ROWS
 from reliabkit.files.tables.locating import FORMULA_STARTS
 from reliabkit.files.text import PathLike, as_path
@@ -111,7 +111,8 @@ def _workbook(rows: list[list[Value]], remarks: Sequence[str]) -> bytes:
         _fill(book.create_sheet("Notes"), [[remark] for remark in remarks])
     stream = io.BytesIO()
     try:
-        book.save(stream)
+        with tidy_if_terminated():
+            book.save(stream)
     except OSError as error:
         # openpyxl drafts each sheet in the folder for temporary files.
         _discard_drafts(error)

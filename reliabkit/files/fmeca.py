@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.layout import Column, Context, Kind, Layout
-from reliabkit.files.tables.reader import read_table
+from reliabkit.files.tables.reader import Table, read_sparing_guesses, read_table
 from reliabkit.files.text import PathLike, checked_encoding
 
 if TYPE_CHECKING:
@@ -19,10 +19,13 @@ _RATINGS = {
 }
 
 
-def _after(key: str) -> str:
+_BEFORE = ("{}", "{} before", "{} avant", "initial {}")
+_AFTER = ("{} after", "{} après", "new {}", "revised {}")
+
+
+def _rating(key: str, forms: tuple[str, ...], *, required: bool = False) -> Column:
     names = [key, *_RATINGS[key].split(",")]
-    forms = ("{} after", "{} après", "new {}", "revised {}")
-    return ",".join(form.format(name) for name in names for form in forms)
+    return Column(Kind.RATING, ",".join(f.format(n) for n in names for f in forms), required)
 
 
 FMECA = Layout(
@@ -34,15 +37,16 @@ FMECA = Layout(
         ),
         "cause": Column(Kind.TEXT, "causes,failure cause,potential cause"),
         "effect": Column(Kind.TEXT, "effects,failure effect,potential effect,effet,effets"),
-        **{key: Column(Kind.RATING, names, required=True) for key, names in _RATINGS.items()},
+        **{key: _rating(key, _BEFORE, required=True) for key in _RATINGS},
         "action": Column(
             Kind.TEXT, "actions,recommended action,corrective action,action corrective"
         ),
-        **{f"{key}_after": Column(Kind.RATING, _after(key)) for key in _RATINGS},
+        **{f"{key}_after": _rating(key, _AFTER) for key in _RATINGS},
     },
     most_rows=100_000,
     titles=("fmeca", "fmea", "amdec"),
     keeps_extras=True,
+    sure=",".join(_rating(k, ("{}", *_AFTER)).aliases for k in _RATINGS),
 )
 
 
@@ -54,6 +58,11 @@ def read_fmeca(path: PathLike, *, encoding: str | None = None) -> pd.DataFrame:
     as text. The index holds the file's row numbers. `encoding` names a code page, such as
     "cp1251", for text that is neither Unicode nor Western European.
     """
-    table = read_table(Grid(path, FMECA, Context(encoding=checked_encoding(encoding))))
+    table = read_sparing_guesses(path, FMECA, Context(encoding=checked_encoding(encoding)), _read)
     ratings = [key for key in table.columns if key.removesuffix("_after") in _RATINGS]
     return table.to_frame().astype(dict.fromkeys(ratings, float))
+
+
+def _read(grid: Grid) -> Table:
+    grid.drop_continuations()
+    return read_table(grid)

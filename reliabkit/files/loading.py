@@ -1,5 +1,6 @@
 """A study, from the keys of its file and from the table of components that it names."""
 
+import math
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from reliabkit.common import checks
-from reliabkit.common.display import listed
+from reliabkit.common.display import listed, over_time
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.notes import Notes
-from reliabkit.common.units import HOURS, checked_unit
+from reliabkit.common.units import HOURS, YEAR, checked_unit
 from reliabkit.files.parts import PARTS, Entry, read_parts
 from reliabkit.files.stored import component_from, record_from, revised_from
 from reliabkit.files.structures import check_block_names, read_structure
@@ -20,13 +21,18 @@ from reliabkit.files.text import (
     as_path,
     checked_encoding,
 )
-from reliabkit.model.component import KEYS
+from reliabkit.model.component import KEYS, prior_of
 from reliabkit.model.knowledge import DATASHEET_KEYS, from_datasheet
 from reliabkit.model.quantities import NUMBER_SIGN, with_quantities
 from reliabkit.model.structure import REST, Structure, false_redundancies
 from reliabkit.model.study import Study
 
 FORMAT = 1
+# The cumulative hazard at which 99% have failed.
+_HOPELESS = math.log(100)
+# Units that are often left out, and what each does to a hazard that was read in hours.
+_LIKELY_RATES = {"per year": 1 / YEAR, "per million hours (FPMH)": 1e-6, "in FIT": 1e-9}
+_LIKELY_LIVES = {"in thousands of hours": 1e-3, "in years": 1 / YEAR}
 _SYSTEM_KEYS = ("structure", "network", "fault_tree")
 _FACTS = (
     "name",
@@ -90,6 +96,7 @@ def study_from(
                 raise
     notes = (*context.notes.lines, *counted.notes)
     study = Study(counted.structure, components, **facts, notes=notes)
+    study = with_units_in_doubt(study, study.requirement.time if study.requirement else study.time)
     covered = dict.fromkeys(name for bench in study.benches.values() for name in bench.names)
     if idle := [name for name in covered if components[name].to_keys().keys() & _OWN_TEST]:
         warnings.warn(
@@ -98,6 +105,34 @@ def study_from(
             stacklevel=2,
         )
     return study, files
+
+
+def with_units_in_doubt(study: Study, time: float | None) -> Study:
+    """The study, with a warning if a part is all but certain to fail in this time.
+
+    That is seldom meant: more often its rate or its life has lost a unit.
+    """
+    doomed = {
+        name: hazard
+        for name, each in (study.components.items() if time else ())
+        if not (each._laws or each.weibull_shape or prior_of(each).on_demand)
+        and (hazard := prior_of(each).mean * (time or 0)) > _HOPELESS
+    }
+    if not doomed:
+        return study
+    name = max(doomed, key=doomed.__getitem__)
+    by_life = study.components[name].mtbf is not None
+    units = _LIKELY_LIVES if by_life else _LIKELY_RATES
+    fitting = [unit for unit, factor in units.items() if doomed[name] * factor < 1] or [*units][-1:]
+    likely = " or ".join(fitting) if study.unit == HOURS else "in thousands or millions"
+    notes = Notes([*study.notes])
+    doubt = (
+        f"{listed([*doomed])} would almost surely fail{over_time(time, study.unit)}. Is the "
+        f"{'MTBF' if by_life else 'rate'} of {name} {likely}? If so, write that unit with it"
+    )
+    if f"{doubt}." not in study.notes:
+        notes.caution(doubt)
+    return replace(study, notes=tuple(notes.lines))
 
 
 def _facts(document: Mapping[str, Any]) -> dict[str, Any]:
@@ -192,6 +227,7 @@ def read_components(
         context = replace(
             context,
             names=() if REST in names else names,
+            takes_all=REST in names,
             columns=_columns(document.get("columns", {})),
             encoding=checked_encoding(document.get("encoding")),
         )

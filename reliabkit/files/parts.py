@@ -1,9 +1,8 @@
 """Read a table of components: a bill of materials, with the study file's keys as columns."""
 
+import math
 import re
-import warnings
-from collections.abc import Set
-from itertools import compress
+from itertools import combinations
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -26,11 +25,12 @@ from reliabkit.files.tables.layout import (
     life_in,
     squeezed,
 )
-from reliabkit.files.tables.reader import read_table
+from reliabkit.files.tables.reader import read_sparing_guesses, read_table
 from reliabkit.files.tables.values import is_blank, is_number, number_in, rough_number, shown_text
 from reliabkit.files.text import parse_document
-from reliabkit.model.component import TEXT_KEYS
-from reliabkit.model.knowledge import LEVEL_KEYS, scale_for_mean
+from reliabkit.model.component import TEXT_KEYS, Component
+from reliabkit.model.knowledge import DATASHEET_KEYS, LEVEL_KEYS, from_datasheet, scale_for_mean
+from reliabkit.model.quantities import unit_names
 
 # Lives by which this share has failed, beside the B10 life that is a key of its own.
 B_LIVES = {"b1_life": 0.01, "b5_life": 0.05, "b50_life": 0.5}
@@ -60,7 +60,7 @@ _COLUMNS = {
     ),
     "rate": Column(
         Kind.RATE,
-        f"{_RATE},FIT rate,taux,taux de défaillance,taux de panne",
+        f"{_RATE},taux,taux de défaillance,taux de panne",
         weak="base failure rate,generic failure rate",
     ),
     "mtbf": Column(Kind.TIME, "mttf,mean life,mean time to failure,mean time between failures"),
@@ -114,22 +114,37 @@ _COLUMNS = {
         Kind.COUNT, combined("max,maximum", "tests,samples,articles") + ",samples available"
     ),
     "sources": Column(Kind.TEXT),
+    # An FMEDA sheet has a row for each failure mode of a part.
+    "mode": Column(Kind.REMARK, "failure mode,failure modes,fault mode,mode de défaillance"),
+    "mode_share": Column(
+        Kind.REMARK,
+        combined(",mode,failure mode,failure,FM", "distribution,ratio,share,fraction,percentage"),
+    ),
     "basis": Column(Kind.REMARK, weak="source of prior,prior source,data source,source"),
     "conditions": Column(Kind.REMARK, weak="test conditions"),
     "failure_criteria": Column(Kind.REMARK, weak="failure criterion"),
 }
 
+_SPREADS = ("alpha", "beta", "rate_min", "rate_max", "error_factor", "sd")
 PARTS = Layout(
     "components",
     _COLUMNS,
     most_rows=MAX_COMPONENTS,
     titles=("parts", "components", "composants", "bom", "nomenclature"),
     name_key="name",
-    labels=("quantity", "time", "basis", "conditions", "failure_criteria"),
+    labels=("quantity", "time", *TEXT_KEYS, "mode", "mode_share"),
     also_needs=" and a component's keys, such as rate, mtbf or b10",
     renaming='Say which column holds a key under [columns], as in name = "Description"',
     naming_the_encoding='encoding = "cp1251" at the top of the study',
-    bare_units={"fit": "rate", "fits": "rate", "fpmh": "rate"},
+    bare_units={"fit": "rate", "fits": "rate", "fpmh": "rate", "afr": "rate"},
+    sure="name,component,component name,part,part name,nom,composant,probability,probabilité,"
+    "failure probability,rate,λ,lambda,failure rate,taux,taux de défaillance,taux de panne,FIT,"
+    "FITs,FPMH,mtbf,mttf,weibull_shape,paramètre de forme,forme de Weibull,scale,η,eta,"
+    "weibull scale,paramètre d'échelle,échelle,failures,défaillances,pannes,nb pannes,"
+    "nombre de pannes,hours,heures,units,test_cost,cost per test,coût d'essai,coût essai,"
+    "hour_cost,cost per hour,coût horaire,test_hours,durée d'essai,acceleration,"
+    "acceleration factor,max_tests,sources,"
+    + ",".join(f"{key},{_COLUMNS[key].aliases}" for key in _SPREADS),
     summaries=(
         r"(system|overall|predicted|target|required)( (mtbf|mttf|reliability|failure|rate|λ).*)?|"
         r"(mtbf|mttf|reliability|availability|failure rate|λ)\b.*"
@@ -153,51 +168,8 @@ PARTS = Layout(
 )
 
 
-# How each key's yielding headers start. Each is settled without those that gave way before it.
-YIELDING = {
-    "probability": "pfd|probabilityof",
-    "rate": "unit|predicted|part|fr|hazard|fitrate|base|generic",
-    "mtbf": "mean",
-    "scale": "weibull(eta|η)|characteristic|scaleparameter",
-    "weibull_shape": "weibull(?!shape$)|(β|beta)weibull",
-    "demands": "",
-    "hours": "field",
-    "failures": "field|number|no(?!mbre)",
-    "common_cause": "",
-}
-_UNCERTAINTIES = ("alpha", "error_factor", "sd", "rate_min")
-
-
-def yields(heading: Heading) -> bool:
-    return heading.key in YIELDING and bool(re.match(YIELDING[heading.key], squeezed(heading.text)))
-
-
-def is_mean_life(heading: Heading | None) -> bool:
-    """A datasheet's MTBF is one over the rate in useful life, and may far exceed the mean life."""
-    return bool(heading and squeezed(heading.text).startswith(("mttf", "meanlife", "meantimeto")))
-
-
-def clashes(key: str, row: Set[str], firm: Set[str]) -> bool:
-    """Whether `key` cannot go with a row's keys, of which the `firm` ones never give way."""
-    levels = row & firm & {*LEVEL_KEYS}
-    if key == "common_cause":
-        return row.isdisjoint(("units", "quantity"))
-    if key == "weibull_shape":
-        return bool(levels - {"scale"})
-    if key in LEVEL_KEYS:
-        return bool(levels)
-    if not levels:
-        return key == "demands" and "hours" in row & firm
-    extent = "demands" if "probability" in levels else "hours"
-    learns = "scale" not in levels and not row.isdisjoint(_UNCERTAINTIES)
-    return not (learns and key in ("failures", extent) and {"failures", extent} <= row)
-
-
 _LIVES = ("b10", *B_LIVES, "reliability")
-_REMEDIES = {
-    "weibull_shape": "a shape goes with an MTTF, a B10 life or a scale, not a rate or an MTBF",
-    "common_cause": "a common cause needs two or more units, or a quantity",
-}
+_TELLS_HOW_OFTEN = {*LEVEL_KEYS, *DATASHEET_KEYS, "failures"}
 # "10⁶" is a number, and "Pump¹" has a footnote.
 _FOOTNOTED = re.compile(r"(.{1,200}?) ?(?:[*†‡]+|[(\[]\d[)\]]|(?<=[^\W\d])[¹²³⁴-⁹])")
 
@@ -210,23 +182,27 @@ class Entry(NamedTuple):
 
 
 def read_parts(path: Path, context: Context | None = None) -> dict[str, Entry]:
-    grid = Grid(path, PARTS, context or Context())
+    return read_sparing_guesses(path, PARTS, context or Context(), _entries)
+
+
+def _entries(grid: Grid) -> dict[str, Entry]:
     with located(grid.source):
+        _settle_modes(grid)
+        grid.drop_continuations()
         _settle_units(grid)
         _drop_footnote_marks(grid)
         skip_asides(grid)
         _skip_unused(grid)
         _settle_shape(grid)
-        _settle_clashes(grid)
         _settle_lives(grid)
     table = read_table(grid)
     columns = dict(table.columns)
     # Many parts lists have a Sources column that only cites a handbook.
     if (cited := set(columns.get("sources", ())) - {None}) and not any("=" in c for c in cited):
-        warnings.warn(f"{table.source}: ignored the column 'sources'", stacklevel=2)
+        grid.warnings.append(f"{table.source}: ignored the column 'sources'")
         del columns["sources"]
     entries: dict[str, Entry] = {}
-    rows: dict[str, int] = {}
+    rows: dict[str, list[tuple[int, dict[str, Any]]]] = {}
     for number, *values in zip(table.rows, *columns.values(), strict=True):
         keys = {key: value for key, value in zip(columns, values, strict=True) if value is not None}
         place, name = f"{table.source}, row {number}", keys.pop("name", None)
@@ -236,14 +212,55 @@ def read_parts(path: Path, context: Context | None = None) -> dict[str, Entry]:
             raise InputError(f"{place}: the name is empty")
         # With units, the structure does not use the component's own name.
         name = name if "units" in keys else grid.context.name_of(name) or name
-        if rows.setdefault(name, number) != number:
-            raise InputError(
-                f"{place}: {name!r} is already in row {rows[name]}; give it one row with their "
-                "whole quantity, or two names"
-            )
-        entries[name] = Entry(f"{place} ({name})", keys)
+        rows.setdefault(name, []).append((number, keys))
+    for name, own in rows.items():
+        keys = own[0][1] if len(own) == 1 else _over_modes(grid, name, own)
+        keys = {k: v for k, v in keys.items() if "mode" not in k} if "mode" in columns else keys
+        entries[name] = Entry(f"{table.source}, row {own[0][0]} ({name})", keys)
     _as_study_keys(grid, entries)
+    _settle_guesses(grid, entries)
     return entries
+
+
+def _settle_modes(grid: Grid) -> None:
+    """An FMEDA sheet may write a part's name once, over its modes. Any other table has no modes."""
+    names = grid.column("name")
+    for at, mode in enumerate(grid.column("mode") if "mode" in grid.headings else ()):
+        if at and names[at] == "" and mode != "" and "total" not in folded(shown_text(mode)):
+            names[at] = grid.cells[at][grid.headings["name"].position] = names[at - 1]
+    if "mode" not in grid.headings or len(set(names)) == len(names):
+        grid.headings = {key: each for key, each in grid.headings.items() if "mode" not in key}
+
+
+def _over_modes(grid: Grid, name: str, rows: list[tuple[int, dict[str, Any]]]) -> dict[str, Any]:
+    """The keys of a part that has a row for each failure mode. Their rates add up."""
+    whole: dict[str, Any] = {}
+    modes = {None}
+    for number, keys in rows:
+        other = {
+            k: v for k, v in keys.items() if k not in ("rate", "mode", "mode_share", *TEXT_KEYS)
+        }
+        differs = any(whole.get(key, value) != value for key, value in other.items())
+        if whole and (differs or keys.get("mode") in modes or "rate" not in whole | keys):
+            raise InputError(
+                f"{grid.source}, row {number}: {name!r} is already in row {rows[0][0]}; give it "
+                "one row with their whole quantity, or two names. Rates add up by 'failure mode'"
+            )
+        whole = keys | whole | {"mode": None}
+        modes.add(keys.get("mode"))
+    rates = [keys["rate"] for n, keys in rows if "rate" in keys and not grid.continues(n, "rate")]
+    shares = {rough_number(keys.get("mode_share", "")) for _, keys in rows}
+    if len(rates) > 1 and len(set(rates)) == 1:
+        # Modes of unequal shares cannot have equal rates: each row repeats that of the part.
+        if len(shares - {None}) > 1:
+            return whole
+        grid.caution(
+            f"every mode of {name!r} has the same rate, and they were added up. If that is the "
+            "rate of the whole part, write it once"
+        )
+    if not any("were added up by part" in note for note in grid.notes):
+        grid.note("the rates of the failure modes were added up by part")
+    return whole | {"rate": math.fsum(rates)}
 
 
 def _filled(grid: Grid, *keys: str) -> list[bool]:
@@ -272,7 +289,7 @@ def _settle_units(grid: Grid) -> None:
 
 def _skip_unused(grid: Grid) -> None:
     """A row that the structure does not name, and that is not fitted or tells of no failure."""
-    if not grid.context.names or "quantity" not in grid.headings:
+    if not (grid.context.names or grid.context.takes_all) or "quantity" not in grid.headings:
         return
     told = _filled(
         grid, *(key for key in grid.headings if key not in ("name", "quantity", *TEXT_KEYS))
@@ -281,7 +298,7 @@ def _skip_unused(grid: Grid) -> None:
     unused = {
         number: f"row {number} ({checks.shown(text)}, {'none fitted' if tells else 'no data'})"
         for number, name, quantity, tells in rows
-        if (not tells or quantity in ("0", 0.0))
+        if ((not tells and grid.context.names) or quantity in ("0", 0.0))
         and (text := shown_text(name))
         and not grid.context.name_of(text)
     }
@@ -312,23 +329,49 @@ def _settle_shape(grid: Grid) -> None:
         _ignore(grid, "weibull_shape", idle, USING_A_SHAPE)
 
 
-def _settle_clashes(grid: Grid) -> None:
-    """A "PFD" beside a rate, or a "CCF" for a single unit, is left out with a warning."""
-    weak = {key for key, each in grid.headings.items() if yields(each)} - {*grid.context.columns}
-    firm = grid.headings.keys() - weak
-    for key in (key for key in YIELDING if key in weak):
-        others = grid.headings.keys() - {"name", key}
-        if key == "weibull_shape" and is_mean_life(grid.headings.get("mtbf")):
-            others.remove("mtbf")
-        filled = {each: _filled(grid, each) for each in others - {"quantity"}}
-        quantities = grid.column("quantity")
-        several = {cell for cell in set(quantities) if rough_number(cell) not in (None, 1)}
-        filled["quantity"] = [cell in several for cell in quantities]
-        rows = list(zip(*filled.values(), strict=True))
-        idle = {row for row in set(rows) if clashes(key, {key, *compress(filled, row)}, firm)}
-        if idle:
-            remedy = _REMEDIES.get(key, "it cannot go with the rest of the row; empty one of them")
-            _ignore(grid, key, [row in idle for row in rows], remedy, loudly=True)
+def _settle_guesses(grid: Grid, entries: dict[str, Entry]) -> None:
+    """Leave out a guess that a row cannot take: a "PFD" beside a rate, or a "Qty" of 2.5."""
+    unsure = {key for key, each in grid.headings.items() if not each.sure} - {*TEXT_KEYS}
+    # In the order in which they give way.
+    guesses = [key for key in dict.fromkeys(["probability", *reversed(_COLUMNS)]) if key in unsure]
+    misfits: dict[str, tuple[list[str], str]] = {}
+    seen: dict[tuple[Any, ...], tuple[tuple[str, ...], str]] = {}
+    for name, (_, keys) in entries.items() if guesses else ():
+        own = [key for key in guesses if key in keys]
+        if (alike := (*keys, *(str(keys[key]) for key in own))) not in seen:
+            seen[alike] = _fewest_to_drop(keys, own)
+        dropped, reason = seen[alike]
+        for key in dropped:
+            # A shape of 1 only repeats that the rate is constant.
+            if (key, keys.pop(key)) != ("weibull_shape", 1):
+                misfits.setdefault(key, ([], reason))[0].append(repr(name))
+    for key, (names, reason) in misfits.items():
+        _ignored_for(grid, grid.headings[key], names, reason)
+
+
+def _fewest_to_drop(keys: dict[str, Any], guesses: list[str]) -> tuple[tuple[str, ...], str]:
+    """The guesses without which a row makes a component, and why it makes none with them."""
+    # In a fault tree, a row may add only to what the tree knows.
+    filled = keys if keys.keys() & _TELLS_HOW_OFTEN else keys | {"rate": 1.0}
+    reason = ""
+    for size in sorted({*range(4), len(guesses)}) if guesses else ():
+        for dropped in combinations(guesses, size):
+            kept = {key: value for key, value in filled.items() if key not in dropped}
+            try:
+                component = Component.from_keys(from_datasheet(kept))
+                if component.quantity:
+                    unit_names("", component.quantity, component.units)
+                return dropped, reason
+            except InputError as error:
+                reason = reason or str(error)
+    return (), ""
+
+
+def _ignored_for(grid: Grid, heading: Heading, names: list[str], remedy: str) -> None:
+    grid.caution(
+        f"ignored the column {heading.text!r} for {listed(names)}, where it would change the "
+        f"answer: {remedy}"
+    )
 
 
 def _settle_lives(grid: Grid) -> None:
@@ -344,18 +387,16 @@ def _settle_lives(grid: Grid) -> None:
         del grid.headings["hours"]
 
 
-def _ignore(grid: Grid, key: str, idle: list[bool], remedy: str, *, loudly: bool = False) -> None:
+def _ignore(grid: Grid, key: str, idle: list[bool], remedy: str) -> None:
     """Leave a column out of these rows, or out of the table if no other row fills it.
 
-    It is then reported like any column that is not read, unless `loudly` asks for the remedy.
+    It is then reported like any column that is not read.
     """
     heading, filled = grid.headings[key], _filled(grid, key)
     rows = [at for at, has in enumerate(filled) if has and idle[at]]
     if len(rows) == sum(filled):
         del grid.headings[key]
-        if not loudly:
-            return
-        grid.spent.add(heading.position)
+        return
     # A shape of 1 only repeats that the rate is constant.
     idle_values = ("1", "1.0", 1.0) if key == "weibull_shape" else ()
     lost = [at for at in rows if grid.cells[at][heading.position] not in idle_values]
@@ -363,10 +404,7 @@ def _ignore(grid: Grid, key: str, idle: list[bool], remedy: str, *, loudly: bool
         grid.cells[at][heading.position] = ""
     if lost and remedy:
         names = [repr(shown_text(grid.cells[at][grid.headings["name"].position])) for at in lost]
-        grid.caution(
-            f"ignored the column {heading.text!r} for {listed(names)}, where it would change the "
-            f"answer: {remedy}"
-        )
+        _ignored_for(grid, heading, names, remedy)
 
 
 def _drop_footnote_marks(grid: Grid) -> None:
@@ -387,7 +425,9 @@ def _as_study_keys(grid: Grid, entries: dict[str, Entry]) -> None:
     if at and at.at:
         place = f"{grid.source}: {grid.place(at.position)}"
         time = number_in(place, at.at, Kind.TIME, grid.context.unit or HOURS)
-    of_a_mean = is_mean_life(grid.headings.get("mtbf"))
+    # A datasheet's MTBF is one over the rate in useful life, and may far exceed the mean life.
+    mean = grid.headings.get("mtbf")
+    of_a_mean = mean and re.search("mttf|meanlife|meantimeto", squeezed(mean.text))
     special = {"units", "sources", "weibull_shape", *_LIVES}.intersection(grid.headings)
     for place, keys in entries.values() if special else ():
         with located(place):

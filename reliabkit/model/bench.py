@@ -11,11 +11,10 @@ from typing import Any, Protocol
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
-from reliabkit.common.units import HOURS, ratio
+from reliabkit.common.units import HOURS, YEAR, ratio
 from reliabkit.model.component import Component, on_demand
 from reliabkit.model.knowledge import number_or_range
 
-_HOURS_IN_A_MONTH = 8760 / 12
 _DURATION = re.compile(r"\s*([-+]?[\d.]+(?:e[-+]?\d+)?)\s*(\D*?)\s*", re.IGNORECASE)
 # A reading up to this share of the spacing after an inspection belongs to that inspection.
 _LATE = 0.05
@@ -27,7 +26,7 @@ def calendar_hours(value: object, name: str = "a time on the calendar") -> float
         return checks.positive(name, value)
     if found := _DURATION.fullmatch(value):
         unit = found[2] or HOURS
-        size = _HOURS_IN_A_MONTH if ratio(unit, "months") else ratio(unit, HOURS)
+        size = YEAR / 12 if ratio(unit, "months") else ratio(unit, HOURS)
         if size and found[1].count(".") < 2 and found[1].strip("+-."):
             return checks.positive(name, float(found[1])) * float(size)
     raise InputError(

@@ -13,14 +13,16 @@ import math
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from reliabkit.common import checks
-from reliabkit.common.arrays import Floats
+from reliabkit.common.arrays import Floats, Ints
 from reliabkit.common.errors import InputError
 from reliabkit.common.lazy import special
+from reliabkit.engine.jit import kernel
 from reliabkit.model.formula import Formula, Step
 from reliabkit.model.priors.base import Prior
 from reliabkit.model.priors.expectations import Quadrature
@@ -137,6 +139,8 @@ DRAWS = 2**_POWER
 ROWS = DRAWS + 1
 MIDDLE_ROW = DRAWS // 2 + 1
 _SOBOL_COLUMNS = 64
+# A shuffle takes under two tries a row on average, and each word of 64 bits gives two.
+_WORDS = 2 * DRAWS
 
 
 @dataclass(frozen=True)
@@ -193,17 +197,33 @@ _DRAWN = {name: partial(_draws, name) for name in DEVIATES}
 
 
 def _levels(column: int) -> Floats:
-    """Sobol' points, and a Latin hypercube past their columns: one draw in each stratum."""
+    """Sobol' points, and a Latin hypercube past their columns: one draw in each stratum.
+
+    Saved campaigns rest on this table, so it uses no stream that a library may change. NumPy
+    promises only that PCG64's raw words stay the same.
+    """
     if column < _SOBOL_COLUMNS:
         strata = _sobol_strata()[:, column]
     else:
-        strata = np.random.default_rng(column).permutation(DRAWS)
+        strata = _shuffled(np.random.PCG64(column).random_raw(_WORDS).astype(np.int64))
     return np.insert((strata + 0.5) / DRAWS, MIDDLE_ROW - 1, 0.5)
 
 
 @lru_cache(maxsize=1)
 def _sobol_strata() -> Any:
-    from scipy.stats import qmc
+    """In Gray-code order: point i is the one before, XOR the direction of i's lowest bit."""
+    first, *directions = np.loadtxt(Path(__file__).with_name("joint_draws.txt"), np.uint16).T
+    steps = [directions[(i & -i).bit_length() - 1] for i in range(1, DRAWS)]
+    return np.bitwise_xor.accumulate([first, *steps])
 
-    points = qmc.Sobol(_SOBOL_COLUMNS, rng=0).random_base2(_POWER)
-    return (points * DRAWS).astype(np.uint16)
+
+@kernel
+def _shuffled(words: Ints) -> Ints:
+    """Fisher and Yates' shuffle. Each pick masks half a word, until one is low enough."""
+    order, used, mask = np.arange(DRAWS), 0, DRAWS - 1
+    for last in range(DRAWS - 1, 0, -1):
+        mask, pick = mask >> 1 if last <= mask >> 1 else mask, DRAWS
+        while pick > last:
+            pick, used = words[used // 2] >> 32 * (used % 2) & mask, used + 1
+        order[last], order[pick] = order[pick], order[last]
+    return order

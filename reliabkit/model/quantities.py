@@ -38,7 +38,7 @@ def with_quantities(
             quantity = checks.whole("quantity", given["quantity"], least=1)
             if (total := total + quantity) > MAX_COMPONENTS:
                 raise InputError(f"there are more units than the limit, {MAX_COMPONENTS:,}")
-            if names := _unit_names(name, quantity, given.get("units")):
+            if names := unit_names(name, quantity, given.get("units")):
                 units[name] = keys[name]["units"] = names
     if REST in structure.units and REST not in keys:
         structure = _with_rest(structure, keys, units)
@@ -91,7 +91,9 @@ def _check_votes(structure: Structure) -> None:
             )
 
 
-def _unit_names(name: str, quantity: int, given: Any) -> Sequence[str]:
+def unit_names(name: str, quantity: int, given: Any) -> Sequence[str]:
+    if quantity > MAX_COMPONENTS:
+        raise InputError(f"there are more units than the limit, {MAX_COMPONENTS:,}")
     if not given:
         numbers = range(1, quantity + 1) if quantity > 1 else ()
         return [f"{name}{NUMBER_SIGN}{number}" for number in numbers]

@@ -162,7 +162,11 @@ class Study:
                 edits.setdefault(each, {})[key] = value
         components = dict(self.components)
         for name, keys in edits.items():
-            merged = {**components[name].to_keys(), **keys}
+            merged = components[name].to_keys()
+            # Open-PSA's lognormal deviate is a "rate" wherever it stands.
+            if {"probability", "error_factor"} <= merged.keys() and "probability" not in keys:
+                keys = {"probability" if key == "rate" else key: keys[key] for key in keys}
+            merged |= keys
             with located(f"components.{name}"):
                 components[name] = Component(**_without_none(merged), _laws=components[name]._laws)
         changed: dict[str, Any] = {"assemblies": assemblies, "benches": benches}

@@ -15,8 +15,8 @@ from numpy.typing import ArrayLike
 from reliabkit import design
 from reliabkit.common import checks
 from reliabkit.common.display import format_number, format_percent, format_probability
+from reliabkit.common.distributions import distribution
 from reliabkit.common.errors import InputError
-from reliabkit.design.distributions import distribution
 from reliabkit.design.worksheet import AFTER, PARETO_SHARE, RATINGS, Fmeca, mode_names
 from reliabkit.plot.style import (
     BLUE,

@@ -161,3 +161,15 @@ def test_no_test_is_rounded_up_to_certainty():
         demo.series_life([1, 9], [100, 1e9], method="mean-shape", **extreme),
     ):
         assert not re.search(r"\b(100(\.0*)?|(?<![.\d])0)%", repr(result)), result
+
+
+def test_a_blank_stop_after_a_filled_one_changes_nothing():
+    accept = [2, 3, 4, None]
+    blank, filled = (
+        rk.demonstration.sequential_from(2, accept=accept, reject=[None, 0.5, second, 4])
+        for second in (None, 0.5)
+    )
+    assert (blank.consumer_risk, blank.producer_risk) == (
+        filled.consumer_risk,
+        filled.producer_risk,
+    )

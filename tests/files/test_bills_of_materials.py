@@ -80,12 +80,8 @@ def test_a_total_with_no_label_is_known_by_its_sum(load):
     ("text", "structure", "message"),
     [
         ("name,rate\na,1\nb,1\n", "series(a)", "never uses 'b'"),
-        ("name,rate,qty\na,1,0\n", "series(a)", r"row 2 \(a\): quantity must be a whole"),
-        ("name,rate,qty\na,1,2.5\n", "series(a)", "quantity must be a whole"),
-        ("name,rate,qty\na,1,1e9\n", "series(a)", "more units than the limit"),
         ("name,rate,qty\na,1,2\n", "k_of_n(3, a)", "k = 3 but 'a' has 2 units"),
         ("name,rate\na,1\n", "k_of_n(2, a)", "give 'a' a quantity"),
-        ("name,rate,qty,units\na,1,3,x;y\n", "series(x, y)", "quantity is 3, but units names 2"),
         ("name,rate,qty\na,1,2\n", "series(a#1)", "never uses 'a#2'"),
         ("Widget,rate\nz,1\n", "series(a)", r"no column 'name'.*\[columns\]"),
         ("name,MTBF (cycles)\na,1\n", "series(a)", 'in hours.*unit = "cycles"'),
@@ -278,6 +274,12 @@ def test_a_header_that_was_once_ignored_gives_way_to_its_row(load, header):
         study = load(f"name,rate,alpha,{header}\na,1e-5,2,0.1\n")
     assert keys(study) == {"rate": 1e-5, "alpha": 2}
     assert header in study.notes[0]
+
+
+@pytest.mark.parametrize("quantity", ["0", "2.5", "1e9", "lots"])
+def test_a_quantity_that_is_none_is_set_aside(load, quantity):
+    with pytest.warns(UserWarning, match="ignored the column 'qty'.* change the answer"):
+        assert keys(load(f"name,rate,qty\na,1,{quantity}\n")) == {"rate": 1}
 
 
 def test_such_a_header_is_read_in_the_rows_that_it_fits(load):

@@ -176,7 +176,7 @@ def test_what_is_ignored_or_inferred_is_reported(parts, content, keys, message):
         ("FIT budget\nname,rate\na,50\n", "row 1 mentions the unit 'FIT'"),
         ("name,test_cost (€),hour_cost ($/h)\na,1,1\n", "costs are in eur and usd"),
         ("name,rate,alhpa\na,1,2\n", "cell C1: unknown column 'alhpa'; did you mean 'alpha'"),
-        ("name,rate,λ\na,1,2\n", "cells B1 and C1: .*both give rate"),
+        ("name,lambda,λ\na,1,2\n", "cells B1 and C1: .*both give rate"),
         ("name,rate\na,NaN\n", "cell B2 .*'NaN' is not a number"),
         ("name,rate\na,1 2\n", "cell B2 .*not a number"),
         ("name,rate\na,9.10-6\n", "cell B2 .*not a number"),

@@ -10,10 +10,10 @@ from typing import NamedTuple
 from reliabkit.common import checks
 from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
+from reliabkit.common.units import RATES, YEAR
 from reliabkit.files.openpsa.grammar import Element
 from reliabkit.files.openpsa.values import Term, Value, operated
 
-YEAR = 8760.0
 _PLAIN = ("bool", "int", "float", "demands")
 
 
@@ -29,7 +29,7 @@ UNITS = {
     "hours-1": Unit(1.0, -1),
     "years": Unit(YEAR, 1),
     "years-1": Unit(YEAR, -1),
-    "fit": Unit(1e9, -1),
+    "fit": Unit(10.0 ** -RATES["fit"], -1),
 }
 
 

@@ -14,9 +14,10 @@ import numpy as np
 
 from reliabkit.common.checks import finite, non_negative, positive, probability
 from reliabkit.common.errors import InputError
+from reliabkit.common.units import YEAR
 from reliabkit.model.formula import OPERATIONS, Step
 
-MISSION_TIME = 8760.0
+MISSION_TIME = float(YEAR)
 
 
 class Named(float):

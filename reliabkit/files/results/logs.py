@@ -45,6 +45,11 @@ def confirm_serials(grid: Grid, columns: Columns) -> None:
     heading = grid.headings.get("serial")
     if not heading or not heading.weak:
         return
+    if any(
+        serial and count > 1
+        for serial, count in zip(columns["serial"], columns.get("count", ()), strict=False)
+    ):
+        raise InputError(f"a serial under {heading.text!r} is one article, but its count is more")
     if (outliving := _outliving(columns, _failed(grid, columns))) is None:
         grid.note(f"the column {heading.text!r} was read as serial numbers, one for each article")
         return

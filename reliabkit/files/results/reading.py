@@ -17,7 +17,7 @@ from reliabkit.files.tables.asides import skip_asides
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.headers import recognised
 from reliabkit.files.tables.layout import HOW_MANY, Column, Context, Kind, Layout, combined
-from reliabkit.files.tables.reader import Table, read_table
+from reliabkit.files.tables.reader import Table, read_sparing_guesses, read_table
 from reliabkit.files.tables.values import (
     is_blank,
     is_number,
@@ -28,7 +28,7 @@ from reliabkit.files.tables.values import (
 from reliabkit.files.text import PathLike, checked_encoding
 from reliabkit.model.study import Study
 
-_NUMBER_OF = "number,number of,no,no of,qty,quantity,nb,nombre de"
+_NUMBER_OF = "n,num,number,number of,no,no of,qty,quantity,nb,nombre de"
 _TIME = combined(
     ",test,total,cumulative,cum,accumulated,elapsed,operating,running,run,bench,actual,"
     "total test,cumulative test,number of,no of,nb,nb de,nombre de",
@@ -84,9 +84,9 @@ _COLUMNS = {
     ),
     "count": Column(
         Kind.COUNT,
-        "qty,quantity,qté,quantité,tested,number in state,sample size,"
-        + combined(_NUMBER_OF, "units,articles,samples,parts,tested"),
-        weak="samples,articles,nombre,nb,units",
+        "qty,quantity,qté,quantité,number in state,sample size,"
+        + combined(_NUMBER_OF, "units,articles,samples,parts,tested,total"),
+        weak="tested,samples,articles,nombre,nb,units",
     ),
     "demands": Column(
         Kind.COUNT,
@@ -94,14 +94,18 @@ _COLUMNS = {
     ),
     "failures": Column(
         Kind.COUNT,
-        combined(_NUMBER_OF, "failures,failed") + ",fails,failure count,défaillances,pannes,échecs",
+        combined(_NUMBER_OF, "failures,failed,fails,fail")
+        + ",fails,failure count,défaillances,pannes,échecs",
     ),
     "stage": Column(Kind.COUNT, "stage number,stage no,campaign stage,étape"),
     "mode": Column(Kind.REMARK, "modes,failure mode,failure modes,failed mode,mode de défaillance"),
     "revision": Column(
         Kind.REMARK, combined(",design,hardware,HW,part", "revision,rev") + ",design version"
     ),
-    "successes": Column(Kind.COUNT, combined(_NUMBER_OF, "successes,passed") + ",passes,survivors"),
+    "successes": Column(
+        Kind.COUNT,
+        combined(_NUMBER_OF, "successes,passed,passes,pass,success") + ",passes,survivors",
+    ),
 }
 
 RESULTS = Layout(
@@ -111,6 +115,9 @@ RESULTS = Layout(
     titles=("results", "resultats"),
     name_key="component",
     labels=("serial", "count", "mode", "revision"),
+    sure="component,name,part,component name,composant,nom,hours,time,duration,test hours,heures,"
+    f"temps,durée,failed,failure,défaillant,défaillance,panne,count,serial,{_COLUMNS['serial'].aliases}",
+    core=("hours", "failed"),
     also_needs=", time (or demands) and failed",
     renaming="Each row is one article, or one reading of an article with its serial",
     naming_the_encoding='--encoding cp1251, or encoding="cp1251" in Python',
@@ -147,12 +154,19 @@ def read_results(
     Without it, times are converted to hours, and cycles or km get a column `unit`. `encoding`
     names a code page, such as "cp1251", for text that is neither Unicode nor Western European.
     """
-    grid = Grid(path, RESULTS, _context(study, checked_encoding(encoding)))
+    context = _context(study, checked_encoding(encoding))
+    results = read_sparing_guesses(path, RESULTS, context, lambda grid: _read(grid, study))
+    results.attrs["notes"] = tuple(context.notes.lines)
+    return results
+
+
+def _read(grid: Grid, study: Study | None) -> pd.DataFrame:
     with located(grid.source):
         # With no bench, what failed is only a remark.
         if "mode" in grid.headings and not (study.benches if study else _names_benches(grid)):
             del grid.headings["mode"]
         settle_serials(grid)
+        grid.drop_continuations()
         skip_asides(grid, is_outcome)
         _skip_unbegun(grid)
         _settle_demands(grid)
@@ -170,11 +184,7 @@ def read_results(
     if study is None and table.unit not in (None, HOURS):
         columns["unit"] = [table.unit] * len(table.rows)
     results = replace(table, columns=columns).to_frame()
-    results.attrs |= {
-        "name": grid.name,
-        "notes": tuple(grid.context.notes.lines),
-        **_unit_told(grid, table),
-    }
+    results.attrs |= {"name": grid.name, **_unit_told(grid, table)}
     return results
 
 
@@ -184,7 +194,10 @@ def _context(study: Study | None, encoding: str | None) -> Context:
     if not isinstance(study, Study):
         raise InputError(f"study must be a Study, not {checks.shown(study)}")
     names = {*study.components, *study.units, *study.assemblies, *study.benches}
-    return Context(study.unit, names, encoding=encoding)
+    covered = {name for bench in study.benches.values() for name in bench.names}
+    tested = [*(study.components.keys() - covered), *study.assemblies, *study.benches]
+    only = tested[0] if len(tested) == 1 else None
+    return Context(study.unit, names, encoding=encoding, only=only)
 
 
 def _names_benches(grid: Grid) -> bool:
@@ -220,7 +233,7 @@ def _settle_counts(grid: Grid) -> None:
             largest[key] = max(rough_number(cell) or 0 for cell in cells)
     counting = "demands" in grid.headings or max(largest.values(), default=0) > 1
     tested = "count" in grid.headings and re.search(
-        "tested|size", folded(grid.headings["count"].text)
+        "tested|size|total", folded(grid.headings["count"].text)
     )
     for key, counts in (("failed", "failures"), ("survived", "successes")):
         if (counting or tested) and key in largest and counts not in grid.headings:
@@ -236,18 +249,22 @@ def _settle_counts(grid: Grid) -> None:
 def _settle_how_many(grid: Grid) -> None:
     """A "Number" could count the articles of a row, or name one: either would change the answer."""
     count = grid.headings.get("count")
-    if count and count.weak:
+    if count:
         cells = grid.column("count")
-        if (len(cells) > 2 and numbers_the_rows(cells)) or not any(map(is_number, cells)):
+        numbering = count.weak and len(cells) > 2 and numbers_the_rows(cells)
+        if numbering or not any(map(is_number, cells)):
             del grid.headings["count"]
     for position, column in grid.others().items() if not count else ():
         title, cells = grid.title(position), list(column.values())
         vague = re.search(HOW_MANY, folded(title)) and "serial" not in grid.headings
         if vague and all(map(is_number, cells)) and not numbers_the_rows(cells):
-            raise InputError(
+            doubt = (
                 f"{grid.place(position)}: {title!r} could count the articles of each row, or "
                 "number them. Name it 'count' or 'serial', or remove it"
             )
+            if not all(key in grid.headings and grid.headings[key].sure for key in RESULTS.core):
+                raise InputError(doubt)
+            grid.caution(f"{doubt}. Each row was taken for one article")
 
 
 def _skip_unbegun(grid: Grid) -> None:

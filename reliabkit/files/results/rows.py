@@ -1,6 +1,7 @@
 """Each row's outcome, from all that the row says of it: columns, counts, and a mark as in 1008+."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from reliabkit.common import checks
@@ -26,8 +27,8 @@ def take_survival_marks(grid: Grid) -> set[int]:
     for key in grid.headings.keys() & {"hours", "failed_at"}:
         position = grid.headings[key].position
         for number, cells, cell in zip(grid.rows, grid.cells, grid.column(key), strict=True):
-            if isinstance(cell, Formatted) and cell.unit in ("+", ">"):
-                cells[position] = cell.value
+            if isinstance(cell, Formatted) and cell.mark:
+                cells[position] = replace(cell, mark=False)
             elif not isinstance(cell, str) or (cell[:1].isdigit() and "+" not in cell):
                 continue
             elif cell.startswith(("<", "≤")):

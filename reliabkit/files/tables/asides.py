@@ -80,7 +80,9 @@ class _Sorter:
         self.plain = {name for name in set(self.names) if grid.context.name_of(name)}
         if not grid.context.names:
             valued = {name for at, name in enumerate(self.names) if self._has_value(at)}
-            self.plain = {n for n in valued if n and not _MAYBE_A_TOTAL.fullmatch(folded(n))}
+            summary = grid.layout.summaries if grid.context.takes_all else ""
+            totals = re.compile(f"{_MAYBE_A_TOTAL.pattern}|{summary}")
+            self.plain = {name for name in valued if not totals.fullmatch(folded(name))}
 
     def _cells(self, at: int, positions: list[int]) -> list[Cell]:
         row = self.grid.cells[at]
@@ -121,7 +123,7 @@ class _Sorter:
             return None
         if (
             name
-            and self.grid.context.names
+            and (self.grid.context.names or self.grid.context.takes_all)
             and re.fullmatch(self.grid.layout.summaries, folded(name))
         ):
             return _TOTAL

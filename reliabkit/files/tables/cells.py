@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -26,11 +26,12 @@ class Unusable:
 
 @dataclass(frozen=True)
 class Formatted:
-    """A number that its sheet shows with leading zeros, or with a unit."""
+    """A number that its sheet shows with leading zeros, a unit, or a `mark` as in 1008+."""
 
     value: float
     digits: int = 0
     unit: str = ""
+    mark: bool = False
 
 
 Cell = str | float | bool | Formatted | Unusable
@@ -44,6 +45,8 @@ class Sheet:
     rows: Iterator[Row]
     title: str = ""
     delimiter: str = ""
+    # For each row read so far, the columns that only continue a cell merged from above.
+    continued: dict[int, set[int]] = field(default_factory=dict)
 
 
 def cell_name(row: int, column: int) -> str:

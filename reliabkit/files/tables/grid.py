@@ -6,16 +6,19 @@ from collections.abc import Collection, Iterator
 from itertools import chain, islice
 
 from reliabkit.common import checks
+from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, NoRowsError, located
+from reliabkit.common.outcomes import is_outcome
 from reliabkit.common.units import HOURS
 from reliabkit.files.tables.cells import MOST_TITLE_ROWS, Cell, Row, cell_name, too_many
-from reliabkit.files.tables.headers import Heading, chosen
+from reliabkit.files.tables.headers import Heading, chosen, recognised
 from reliabkit.files.tables.layout import TEXTS, Context, Kind, Layout, factor_of, life_in
 from reliabkit.files.tables.locating import find_table
 from reliabkit.files.tables.values import is_number, shown_text
 from reliabkit.files.text import PathLike, as_path
 
 _SPLIT_NUMBER = re.compile(r"(^|,)\d+,\d+([eE][-+]?\d+)?(,|$)")
+_MARKED = re.compile(r"[>≥]|\d.*\+")
 # Enough rows to tell what a column holds.
 _SAMPLE = 1000
 
@@ -29,7 +32,7 @@ class Grid:
     def __init__(self, path: PathLike, layout: Layout, context: Context) -> None:
         file = as_path(path)
         with located(file):
-            found = find_table(file, layout, context)
+            self._found = found = find_table(file, layout, context)
         self.layout, self.context, self.sheet = layout, context, found.sheet
         in_sheet = f", sheet {self.sheet.title!r}" * bool(self.sheet.title and "#" not in file.name)
         self.source, self.name = f"{file}{in_sheet}", f"{file.name}{in_sheet}"
@@ -40,16 +43,41 @@ class Grid:
         self.cells: list[list[Cell]] = []
         # Columns that were used in another way than as a key.
         self.spent: set[int] = set()
+        # Those that were named, and then left out with a warning.
+        self.set_aside: set[int] = set()
+        # What there is to say, once the table is known to be read this way.
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+
+    def guesses(self) -> list[str]:
+        """The keys whose columns may have been meant otherwise, and which the table can spare."""
+        headings, layout = self._found.headings, self.layout
+        stands = {*layout.core} <= {each.key for each in headings if each.sure}
+        keys = [each.key for each in headings if not each.sure and each.key not in layout.required]
+        return [key for key in dict.fromkeys(keys) if stands or key in layout.labels]
+
+    def fill(self, without: Collection[str] = (), because: object = "") -> None:
+        """Choose the headings, less the guesses at these keys, and take in the rows."""
+        layout, context = self.layout, self.context
+        aside = [each for each in self._found.headings if each.key in without and not each.sure]
+        found = [each for each in self._found.headings if each not in aside]
+        if aside:
+            self.set_aside = {each.position for each in aside}
+            texts = listed([repr(each.text) for each in aside])
+            self.caution(f"ignored the column {texts}, which may change the answer: {because}")
+        if {each.key for each in found} <= {layout.name_key, *layout.labels}:
+            raise InputError("no column is left")
         with located(self.source):
-            self._check_declared(found.headings)
-            names = [each for each in found.headings if each.key == layout.name_key]
-            others = [each for each in found.headings if each not in names or not context.names]
+            self._check_declared(found)
+            names = [each for each in found if each.key == layout.name_key]
+            others = [each for each in found if each not in names or not context.names]
             self.headings = chosen(others, layout, self.header_row, context.unit)
-            self._collect(self._after_units(found.body))
-            if context.names:
-                self._find_names(names)
+            self._collect(self._after_units(self._found.body))
             if self.sheet.delimiter == ",":
                 self._check_widths()
+            if context.names:
+                self._find_names(names)
+                self._check_titles()
 
     def kind(self, key: str) -> Kind:
         return self.layout.columns[key].kind
@@ -89,10 +117,42 @@ class Grid:
         self._check_rows()
 
     def note(self, text: str) -> None:
-        self.context.notes.add(f"{self.name}: {text}")
+        self.notes.append(f"{self.name}: {text}.")
 
     def caution(self, text: str) -> None:
-        self.context.notes.caution(f"{self.name}: {text}")
+        self.note(text)
+        self.warnings.append(f"{self.name}: {text}")
+
+    def continues(self, number: int, key: str) -> bool:
+        """Whether this row's cell only continues one that is merged from above."""
+        return self.headings[key].position in self.sheet.continued.get(number, ())
+
+    def drop_continuations(self) -> None:
+        """Rows that add nothing to the merged cells above them show one thing with those."""
+        if not self.sheet.continued:
+            return
+        columns = {
+            key: dict(zip(self.rows, self.column(key), strict=True)) for key in self.headings
+        }
+        repeats = {
+            number
+            for number in self.sheet.continued.keys() & self.rows[1:]
+            if all(own[number] == "" or self.continues(number, k) for k, own in columns.items())
+        }
+        if repeats:
+            self.drop(repeats)
+            shown = listed([str(number) for number in sorted(repeats)], 12)
+            self.note(f"merged cells make one row of several, so row {shown} added nothing")
+
+    def _check_titles(self) -> None:
+        """Say so if the titles hold another table."""
+        for number, cells in self._found.titles:
+            keys = {each.key for each in recognised(cells, self.layout, self.context.unit)}
+            if {*self.layout.required} < keys and not any(map(is_number, cells)):
+                last = max(n for n, row in self._found.titles if len(set(row) - {""}) > 1)
+                self.asides = [row for row in self.asides if not number <= row[0] <= last]
+                self.caution(f"skipped the table in row {number}: it has none of the study's names")
+                return
 
     def _check_declared(self, headings: list[Heading]) -> None:
         for key, header in self.context.columns.items():
@@ -159,7 +219,7 @@ class Grid:
                 if position not in valued and self.title(position).lower() != "units":
                     candidates.setdefault(position, Heading(position, self.title(position), key))
         held: Counter[int] = Counter()
-        for position in candidates if len(candidates) > 1 else ():
+        for position in candidates:
             texts = {shown_text(c[position]) for c in self.cells[:_SAMPLE] if position < len(c)}
             held[position] = len(set(map(self.context.name_of, texts)) - {None})
         # The structure does not use the name of a component that lists its units.
@@ -170,12 +230,28 @@ class Grid:
             key=lambda each: (held[each.position], each.exact, each in headed, -each.weak),
             default=None,
         )
+        unnamed = best is None or not (held[best.position] or (best in headed and not best.weak))
+        if unnamed and self.context.only:
+            best = self._add_names(self.context.only)
+            headed = [best]
         if best is None:
             raise InputError(f"there is no column {key!r}. {self.layout.renaming}")
         self.headings = {k: h for k, h in self.headings.items() if h.position != best.position}
         self.headings[key] = best
         if best not in headed or best.weak:
             self.note(f"the names were read from the column {best.text!r}")
+
+    def _add_names(self, name: str) -> Heading:
+        """A further column, with this name in each row that gives a result."""
+        position = max(len(self.header), *map(len, self.cells))
+        for cells in self.cells:
+            total = any(re.match(r"(?i)\W*(grand |sub-?)?(total|sum)", str(cell)) for cell in cells)
+            tells = not total and any(
+                is_number(cell) or is_outcome(cell) or _MARKED.match(str(cell)) for cell in cells
+            )
+            cells += [*[""] * (position - len(cells)), name if tells else ""]
+        self.note(f"every row was taken to be of {name!r}, which is all that the study tests")
+        return Heading(position, self.layout.name_key, self.layout.name_key)
 
     def _check_widths(self) -> None:
         """A decimal comma that is not quoted moves the rest of its row to the right."""

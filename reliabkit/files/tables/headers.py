@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Mapping, Sequence
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 from reliabkit.common.errors import InputError
@@ -16,6 +17,7 @@ from reliabkit.files.tables.layout import (
     Context,
     Kind,
     Layout,
+    currency_of,
     factor_of,
     life_in,
     squeezed,
@@ -27,7 +29,25 @@ _LIKE_A_UNIT = re.compile(
     r"[\s_,:-]*(?:[(\[/%×]|[x*]\s*\d|1e|10|(?:per|par)(?![a-z])|(?:(?:in|en)[ _])?"
     r"(?:k?fits?|ppm|months?|mois|k?cycles?|km|miles|demands?|thousands?|millions?)(?![a-z]))"
 )
-_OF_ONE = re.compile(r"[,(\[ ]*\b(each|per (unit|piece|part|item|sample|article)|unitaire)\b[)\]]?")
+_OF_ONE = re.compile(
+    r"[,(\[ ]*(\beach|\bunitaire|(\bper |/ ?)(unit|piece|pc|part|item|device|sample|article))"
+    r"\b[)\]]?"
+)
+_PERIODS = {"year": "afr|annual(?:i[sz]ed)?|annuel(?:le)?|yearly", "hour": "hourly|horaire"}
+_PERIODS |= {"day": "daily", "week": "weekly", "month": "monthly"}
+_PERIOD = re.compile("|".join(rf"\b(?P<{name}>{words})\b" for name, words in _PERIODS.items()))
+# Words that scale a number, and so must never be left over. "90%" is a level of confidence.
+_MULTIPLE = re.compile(r"\b(thousand|million|billion|milliard)s?\b")
+_SCALING = re.compile(
+    rf"{_MULTIPLE.pattern}|(?<![\d\s])\s*%|^\s*%|10\^|\b(k?fits?|fpm[hk]|fpy|pmh|ppm|pct|percent|"
+    r"x?1?e[-+]?\d+|x ?10+|k|[km](h|hrs?|hours|miles|km|cycles|ops|revs?))\b"
+)
+_COMMON_UNITS = ("year", "yr", "yrs", "month", "week", "day", "hour", "mile")
+# A unit that is written onto a name, as in "basefit" or "MTBFYEARS".
+_NAMES = "base|rate|mtbf|mttf|life|lambda|λ|time|duration|failure|predicted|unit|test|[bl]10|eta"
+_UNITS = "fits?|fpmh|afr|ppm|k?hours|k?hrs|years|yrs|days|weeks|months|k?cycles|km|miles"
+_GLUED = re.compile(rf"(?:{_NAMES})(?=(?:{_UNITS})\b)|\b(?:{_UNITS})(?={_NAMES})|\b[bl]10(?=h\b)")
+_MEASURED = (*LIVES, Kind.PROBABILITY, Kind.COST, Kind.HOURLY_COST)
 _ON_THE_BENCH = re.compile(r"\((cumulative|cumul|total|actual|elapsed|bench|on test|each)\)")
 _OF_A_LINE = re.compile(r"\b(total|totale|qty)\b")
 _AT_A_TIME = re.compile(r"(?:r|reliability|fiabilite) ?(?:\(%\) ?)?(?:\(|@|at |over |a )\W*(\d.*)")
@@ -60,6 +80,8 @@ class Heading(NamedTuple):
     at: str = ""
     # Above 0 for a weak alias.
     weak: int = 0
+    # Whether it can mean nothing else.
+    sure: bool = False
 
 
 def recognised(cells: Sequence[Cell], layout: Layout, unit: str | None = HOURS) -> list[Heading]:
@@ -72,20 +94,81 @@ def recognised(cells: Sequence[Cell], layout: Layout, unit: str | None = HOURS) 
 
 
 def _spaced(text: str) -> str:
-    """A header in single words: a bearing's "L10h" is its L10 in hours."""
-    return re.sub(r"\b([bl]10)h\b", r"\1 h", " ".join(folded(text).split()))
+    """A header in single words: "BaseFIT" has two, and a bearing's "L10h" is its L10 in hours."""
+    plain = folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z])|_", " ", text))
+    return _GLUED.sub(r"\g<0> ", " ".join(plain.split()))
+
+
+def unit_in(words: str, kind: Kind, base: str) -> tuple[str, str]:
+    """The unit among a header's words, wherever it stands, and the words that are left.
+
+    If one of those looks like a unit too, all of them are the unit, which is then refused.
+    """
+    words = _OF_ONE.sub("", words).strip() if kind is not Kind.TIME else words
+    period = _PERIOD.search(words) if kind in (Kind.RATE, Kind.HOURLY_COST) else None
+    text = _PERIOD.sub("", words).strip() if period else words
+    unit, left = _longest_unit(text, kind, base)
+    if period and not re.search("/|per|-1", unit):
+        unit, left = _longest_unit(f"{text} per {period.lastgroup}", kind, base)
+    lives = [
+        word
+        for word in WORD.findall(left)
+        if kind in (*LIVES, Kind.HOURLY_COST) and not unit.startswith(("(", "["))
+        if _is_unit(word, base, False) or word in _COMMON_UNITS
+    ]
+    if not unit:
+        lives = [word for word in lives if ratio(word, base) != 1]
+    scaled = (_SCALING if kind in _MEASURED else _MULTIPLE).search(left)
+    unexplained = re.search(r"\| *(/|per\b)" if unit else r"[(\[]", left)
+    return (words, "") if lives or scaled or unexplained else (unit, left.strip("| "))
+
+
+def _longest_unit(text: str, kind: Kind, base: str) -> tuple[str, str]:
+    """One in brackets comes first. A bar marks its place among the words that are left."""
+    if factor_of(text, kind, base) is not None or life_in(text, kind, base):
+        return text, ""
+    pieces = re.finditer(r"[^\W_]+|\S", text if kind in _MEASURED else "")
+    spans = [(a.start(), b.end()) for a, b in combinations_with_replacement(pieces, 2)]
+    for start, end in sorted(spans, key=lambda s: (text[s[0]] not in "([", s[0] - s[1])):
+        before, unit, after = text[:start], text[start:end], text[end:]
+        # The years of "at 5 years" measure something else, and "min life" is not in minutes.
+        amount = re.search(r"(\b\d[\d.,]*|\bat|@|\bafter|\bover|\bper|/|\^|-) ?$", before)
+        doubtful = after and unit in MEASURES and not _is_unit(unit, base, False)
+        known = life_in(unit, kind, base) or factor_of(unit, kind, base) not in (None, 1)
+        if (known or (currency_of(unit) and factor_of(unit, kind, base))) and not (
+            doubtful or (amount and not unit.startswith(("(", "[")))
+        ):
+            return unit.strip(), f"{before}|{after}"
+    return "", text
 
 
 def _heading(position: int, text: str, layout: Layout, base: str) -> Heading | None:
     plain = _spaced(text)
-    if key := layout.bare_units.get(plain):
-        return Heading(position, text, key, plain)
+    words = list(WORD.finditer(plain))
+    if words and (key := layout.bare_units.get(words[0][0])):
+        unit, left = unit_in(plain, layout.columns[key].kind, base)
+        if not left and life_in(unit, layout.columns[key].kind, base):
+            return Heading(position, text, key, unit, sure=folded(text) in layout.sure_spellings)
     if "reliability" in layout.columns and (timed := _AT_A_TIME.fullmatch(plain)):
         at = re.sub(r"[()\[\]%]", " ", timed[1]).strip(" ,")
         return Heading(
             position, text, "reliability", "%" * ("%" in plain), at=at, weak=position + 1
         )
-    words = list(WORD.finditer(plain))
+    for first, word in enumerate(words[:5]):
+        # Only a unit may stand before the name, as in "FIT rate".
+        lead = plain[: word.start()].strip()
+        like_a_unit = lead.startswith("per ") or _is_unit(words[first - 1][0], base, False)
+        if not first or like_a_unit or _SCALING.search(lead) or _PERIOD.search(lead):
+            lead = lead if first or "%" in lead else ""
+            if heading := _named(Heading(position, text, ""), lead, words[first:], layout, base):
+                return heading
+    return None
+
+
+def _named(
+    blank: Heading, lead: str, words: list[re.Match[str]], layout: Layout, base: str
+) -> Heading | None:
+    """The heading, if these words start with a column's name, and all else is its unit."""
     for count in range(min(len(words), 6), 0, -1):
         name = [word[0] for word in words[:count]]
         implied = next((word for word in name if _is_unit(word, base, count > 1)), "")
@@ -93,21 +176,44 @@ def _heading(position: int, text: str, layout: Layout, base: str) -> Heading | N
         spelling = "".join(name) if "".join(name) in layout.spellings else general
         if not (key := layout.spellings.get(spelling)):
             continue
-        kind, rest = layout.columns[key].kind, plain[words[count - 1].end() :]
+        kind, rest = layout.columns[key].kind, words[0].string[words[count - 1].end() :]
         rest = _FOOTNOTE_MARK.sub("", rest.lstrip(".)]")).strip(" *:#")
         rest = _without_synonym(rest, key, layout)
         if kind is Kind.RATE and _OF_A_LINE.search(rest):
             return None
         if kind not in TEXTS:
             rest = (_ON_THE_BENCH if kind is Kind.TIME else _OF_ONE).sub("", rest).strip()
-        if _fits(rest, kind, base):
-            exact, weak = spelling == squeezed(key), layout.weakness.get(spelling, 0)
-            # The keys keep their names, "hours" included, whatever the study's unit.
-            is_key = implied in key and (plain if "_" in key else text).startswith(key)
-            implied = "" if is_key or kind not in (*LIVES, Kind.HOURLY_COST) else implied
-            unit, implied = _units(rest, implied, kind, base)
-            return Heading(position, text, key, unit, exact, implied, weak=weak)
+        unit = _unit_beside(lead, rest, kind, base)
+        if unit is None:
+            continue
+        # The keys keep their names, "hours" included, whatever the study's unit.
+        is_key = implied in key and (folded(blank.text) if "_" in key else blank.text).startswith(
+            key
+        )
+        implied = "" if is_key or kind not in (*LIVES, Kind.HOURLY_COST) else implied
+        if kind is Kind.HOURLY_COST and _PERIOD.search(" ".join(name)):
+            implied = HOURS
+        unit, implied = _units(unit, implied, kind, base)
+        as_written = not lead and not _PERIOD.search(rest) and not _GLUED.search(folded(blank.text))
+        return blank._replace(
+            key=key,
+            unit=unit,
+            exact=as_written and spelling == squeezed(key),
+            implied=implied,
+            weak=layout.weakness.get(spelling, 0),
+            sure=as_written and "".join(name) in layout.sure_spellings,
+        )
     return None
+
+
+def _unit_beside(lead: str, rest: str, kind: Kind, base: str) -> str | None:
+    """What stands around a name, if it is meant as a unit; None if it makes another name."""
+    if kind in TEXTS:
+        return rest if not lead and rest[:1] in "([" else None
+    unit, left = unit_in(f"{lead} {rest}".strip(), kind, base)
+    if not left and (factor_of(unit, kind, base) is not None or life_in(unit, kind, base)):
+        return unit
+    return rest if not lead and _LIKE_A_UNIT.match(rest) else None
 
 
 def _is_unit(word: str, base: str, among_others: bool) -> bool:
@@ -115,13 +221,6 @@ def _is_unit(word: str, base: str, among_others: bool) -> bool:
         return True
     known = (word in MEASURES or ratio(word, base) is not None) and len(word) > 3
     return known and (word.endswith("s") or among_others)
-
-
-def _fits(rest: str, kind: Kind, base: str) -> bool:
-    if kind in TEXTS:
-        return not rest or rest.startswith(("(", "["))
-    known = factor_of(rest, kind, base) is not None or life_in(rest, kind, base) is not None
-    return known or bool(_LIKE_A_UNIT.match(rest))
 
 
 def _units(rest: str, implied: str, kind: Kind, base: str) -> tuple[str, str]:
@@ -157,33 +256,26 @@ def declared(cells: Sequence[Cell], layout: Layout, context: Context) -> list[He
     keys = {squeezed(header): key for key, header in context.columns.items() if header}
     given = {}
     for position, text in enumerate(cells):
-        if not isinstance(text, str) or not text:
+        if not isinstance(text, str) or not 0 < len(text) < 3 * _LONGEST_HEADER:
             continue
-        name, unit = re.split(r"(?=[(\[])|$", text, maxsplit=1)
+        name = re.split(r"[(\[]", text)[0]
         if key := keys.get(squeezed(text)) or keys.get(squeezed(name)):
-            own = headings.get(position)
-            fresh = Heading(position, text, key, folded(unit) or _unit_within(name, key, layout))
-            given[position] = (own if own and own.key == key else fresh)._replace(
-                exact=True, weak=0
+            own, kind, base = (
+                headings.get(position),
+                layout.columns[key].kind,
+                context.unit or HOURS,
             )
+            if not own or own.key != key or factor_of(own.unit, kind, base) is None:
+                own = Heading(position, text, key, unit_in(_spaced(text), kind, base)[0])
+            given[position] = own._replace(exact=True, weak=0, sure=True)
     others = [each for at, each in headings.items() if at not in given]
     return [*given.values(), *(each for each in others if each.key not in context.columns)]
-
-
-def _unit_within(name: str, key: str, layout: Layout) -> str:
-    """The unit with which a header of the user's own ends, as in "Predicted FIT"."""
-    kind, words = layout.columns[key].kind, _spaced(name).split()
-    endings = (" ".join(words[start:]) for start in range(len(words)))
-    unit = next((each for each in endings if life_in(each, kind)), "")
-    if unit or kind is not Kind.TIME:
-        return unit
-    return next((word for word in words if _is_unit(word, HOURS, False)), "")
 
 
 def chosen(
     headings: Sequence[Heading], layout: Layout, row: int, unit: str | None
 ) -> dict[str, Heading]:
-    """One heading for each column. An alias yields to the column's own name, but for a rate."""
+    """One heading for each column. An alias yields to the key's name, and a guess to both."""
     ranks = {each: _rank(each, layout.columns[each.key].kind, unit or HOURS) for each in headings}
     columns: dict[str, Heading] = {}
     for heading in sorted(headings, key=ranks.__getitem__):
@@ -201,20 +293,20 @@ def chosen(
 def _rank(heading: Heading, kind: Kind, base: str) -> tuple[int, ...]:
     """The lowest is read. A log may give both hours and cycles, and the study wants one."""
     if kind not in LIVES:
-        return heading.weak, not heading.exact
+        return not heading.sure, heading.weak, not heading.exact
     unit = (
         heading.unit or heading.implied or (HOURS if heading.key == heading.text == "hours" else "")
     )
     foreign = factor_of(unit, kind, base) is None and life_in(unit, kind, base) is not None
     if kind is Kind.RATE:
-        return foreign, heading.weak
+        return foreign, not heading.sure, heading.weak, not heading.exact
     unnamed = not unit and measure_of(base).base != HOURS
     rough = heading.implied == folded(heading.text) and ratio(unit, base) != 1
-    return foreign, unnamed, heading.weak, not heading.exact, rough
+    return foreign, unnamed, not heading.sure, heading.weak, not heading.exact, rough
 
 
 def resembled(text: str, layout: Layout, present: Mapping[str, Heading]) -> str | None:
-    """The absent column of which this header looks like a misspelling."""
+    """The header, of an absent column, of which this one looks like a misspelling."""
     word = squeezed(text[:_LONGEST_HEADER])
     if word in _NO_MISSPELLING:
         return None
@@ -224,5 +316,5 @@ def resembled(text: str, layout: Layout, present: Mapping[str, Heading]) -> str 
     aliases = [name for name in absent if len(name) > 5 and name != f"{word}s"]
     for names, cutoff in ((keys, 0.8), (aliases, 0.83 if len(word) < 8 else 0.9)):
         if nearest := difflib.get_close_matches(word, names, n=1, cutoff=cutoff):
-            return absent[nearest[0]]
+            return nearest[0]
     return None

@@ -16,11 +16,12 @@ from reliabkit.common.notes import Notes
 from reliabkit.common.units import (
     HOURS,
     MEASURES,
-    POWER,
+    SHARES,
     folded,
     is_known,
     measure_of,
     other_unit,
+    rate_of,
     ratio,
 )
 
@@ -47,7 +48,6 @@ WORDS = (*TEXTS, Kind.OUTCOME)
 LIVES = (Kind.TIME, Kind.RATE)
 PIECES = r"count|x|pcs?|pieces?|ea|each|off|units?|nos?"
 
-_RATES = {"fit": -9, "fits": -9, "fpmh": -6, "pmh": -6, "ppm/h": -6, "%/1000h": -5, "%/kh": -5}
 _MONEY = re.compile(r"(k?)(€|\$|£|¥|eur|euros?|usd|dollars?|gbp|chf|cad)")
 _SAME_MONEY = {"€": "eur", "euro": "eur", "$": "usd", "dollar": "usd", "£": "gbp"}
 _PLAIN = {
@@ -66,13 +66,13 @@ def factor_of(unit: str, kind: Kind, base: str = HOURS) -> Decimal | None:
     if kind is Kind.TIME:
         return ratio(text, base)
     if kind is Kind.RATE:
-        scale, per = _rate(text)
+        scale, per = rate_of(text)
         length = ratio(per or base, base)
         return scale / length if scale and length else None
     if kind in (Kind.COST, Kind.HOURLY_COST):
         return _cost(text, base if kind is Kind.HOURLY_COST else None)
     if kind is Kind.PROBABILITY:
-        powers = {"%": -2, "percent": -2, "ppm": -6, "/demand": 0, "0-1": 0}
+        powers = SHARES | {"/demand": 0, "0-1": 0}
         return Decimal(10) ** powers[text] if text in powers else None
     return Decimal(1) if re.fullmatch(_PLAIN.get(kind, "count"), text) else None
 
@@ -92,7 +92,7 @@ def unit_factor(unit: str, kind: Kind, base: str = HOURS) -> Decimal:
 def life_in(unit: str, kind: Kind, base: str = HOURS) -> str | None:
     """What a unit of time or of rate counts, such as "h" for FIT; None if it is no such unit."""
     text = _compact(unit)
-    life = {Kind.TIME: text, Kind.RATE: _rate(text)[1]}.get(kind)
+    life = {Kind.TIME: text, Kind.RATE: rate_of(text)[1]}.get(kind)
     return measure_of(life).base if life and (is_known(life) or ratio(life, base)) else None
 
 
@@ -122,22 +122,6 @@ def _compact(unit: str) -> str:
     text = re.sub(r"^(in|en)\s+|\b(failures?|defaillances?|pannes?|de)\b|\bd'", "", text)
     text = re.sub(r"\b(per|par)\b", "/", text).replace("**", "^")
     return re.sub(r"\s+|(?<=\d),(?=000)", "", text)
-
-
-def _rate(text: str) -> tuple[Decimal | None, str]:
-    """So many failures, and per what: empty for the study's own unit."""
-    if text in _RATES:
-        return Decimal(10) ** _RATES[text], HOURS
-    scale = Decimal(1)
-    if found := re.match(rf"[x×*]?{POWER}[.·*]?", text):
-        # "λ × 10⁶" means millionths to some authors, and millions to others.
-        if int(found[1]) > 0:
-            return None, ""
-        scale, text = scale.scaleb(int(found[1])), text[found.end() :]
-        if not text:
-            return scale, ""
-    found = re.fullmatch(r"[1f]?/(.+)|([a-z]+)\^?-1", text)
-    return (scale, found[1] or found[2]) if found else (None, "")
 
 
 def _cost(text: str, per_life: str | None) -> Decimal | None:
@@ -198,6 +182,14 @@ class Layout:
     summaries: str = ""
     # Headers of numbers that would change the answer if they were read, and what to do then.
     weighty: Mapping[str, str] = field(default_factory=dict)
+    # Headers that can mean nothing else. Any other is a guess, and never gets a table refused.
+    sure: str = ""
+    # Until these columns have sure headers, the table rests on its guesses, but for `labels`.
+    core: Collection[str] = ()
+
+    @cached_property
+    def sure_spellings(self) -> set[str]:
+        return set(_spelt(self.sure))
 
     @cached_property
     def required(self) -> list[str]:
@@ -238,6 +230,10 @@ class Context:
     columns: Mapping[str, str] = field(default_factory=dict)
     encoding: str | None = None
     notes: Notes = field(default_factory=Notes)
+    # The name of every row, if the study tests one thing only.
+    only: str | None = None
+    # Whether the structure takes every row, in place of giving `names`.
+    takes_all: bool = False
 
     @cached_property
     def _by_look(self) -> dict[str, str | None]:

@@ -151,27 +151,25 @@ def _best_header(sheet: Sheet, layout: Layout, context: Context) -> list[Found]:
     """The first of the top rows that names the most columns; none in an empty sheet."""
     top = list(islice(sheet.rows, MOST_TITLE_ROWS))
     named = [_holds_a_name(cells, context) for _, cells in top]
-    best: tuple[tuple[bool, int], int, list[Heading]] | None = None
+    best: Found | None = None
     for at, (_, cells) in enumerate(top):
         headings = declared(cells, layout, context)
         keys = {heading.key for heading in headings}
         missing = set(layout.required) - keys
         # The study's names tell their column, whatever its header.
-        whole = not missing or (missing == {layout.name_key} and any(named[at + 1 :]))
+        has_names = any(named[at + 1 :])
+        whole = not missing or (missing == {layout.name_key} and bool(has_names or context.only))
         fit = (whole and bool(keys - {layout.name_key, *layout.labels}), len(keys))
-        if best is not None and best[0][0] and named[at] and fit <= best[0]:
+        if best is not None and best.fit[0] and named[at] and fit <= best.fit:
             break
-        if best is None or fit > best[0]:
-            best = (fit, at, headings)
         # A title block, such as "Part:, Pump, Hours:, 1000", has values among its labels.
-        if fit[0] and not missing and not named[at] and not any(map(is_number, cells)):
-            best = (fit, at, headings)
+        plain = fit[0] and not missing and not named[at] and not any(map(is_number, cells))
+        if best is None or fit > best.fit or plain:
+            best = Found(sheet, top[:at], top[at], headings, chain(top[at + 1 :], sheet.rows), fit)
+        # A table that comes before the first of the study's names may not be the one that is meant.
+        if plain and not (has_names and not named[at + 1]):
             break
-    if best is None:
-        return []
-    fit, at, headings = best
-    body = chain(top[at + 1 :], sheet.rows)
-    return [Found(sheet, top[:at], top[at], headings, body, fit)]
+    return [best] if best else []
 
 
 def _holds_a_name(cells: list[Cell], context: Context) -> bool:

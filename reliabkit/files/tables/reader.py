@@ -7,9 +7,10 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import chain, repeat
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from reliabkit.common import checks
 from reliabkit.common.display import frame, listed
@@ -31,7 +32,9 @@ from reliabkit.files.tables.layout import (
     HOW_MANY,
     TEXTS,
     WORDS,
+    Context,
     Kind,
+    Layout,
     factor_of,
     life_in,
     squeezed,
@@ -47,9 +50,13 @@ from reliabkit.files.tables.values import (
     rough_number,
     shown_text,
 )
+from reliabkit.files.text import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -68,6 +75,31 @@ class Table:
         table = frame(self.columns, index=self.rows).rename_axis("row")
         table.attrs["source"] = self.source
         return table
+
+
+def read_sparing_guesses(
+    path: PathLike, layout: Layout, context: Context, read: Callable[[Grid], T]
+) -> T:
+    """What `read` makes of a file's table. A guess at a header never causes a refusal.
+
+    If the table is refused, it is read without each guess in turn, and then without them all.
+    """
+    grid, reason = Grid(path, layout, context), None
+    guesses = grid.guesses()
+    for without in dict.fromkeys([(), *((key,) for key in guesses), tuple(guesses)]):
+        try:
+            grid = Grid(path, layout, context) if reason else grid
+            grid.fill(without, str(reason).removeprefix(grid.source).lstrip(",: "))
+            found = read(grid)
+        except InputError as error:
+            reason = reason or error
+            continue
+        context.notes.lines += grid.notes
+        for text in grid.warnings:
+            warnings.warn(text, stacklevel=3)
+        return found
+    assert reason is not None
+    raise reason
 
 
 def read_table(grid: Grid) -> Table:
@@ -133,9 +165,7 @@ class _Reader:
                     seen[entry], how = self._number(cell, key, kind, own)
                     if how and not told:
                         told, place = True, cell_name(number, heading.position)
-                        warnings.warn(
-                            f"{grid.source}: cell {place}: {cell!r} was read as {how}", stacklevel=5
-                        )
+                        grid.caution(f"cell {place}: {cell!r} was read as {how}")
             except InputError as error:
                 place = f"cell {cell_name(number, heading.position)} (row {number}, {key})"
                 raise InputError(f"{place}: {error}") from None
@@ -172,6 +202,8 @@ _LARGEST_QUANTITY = 200
 def report_leftovers(grid: Grid) -> None:
     layout, ignored = grid.layout, []
     for position, column in grid.others().items():
+        if position in grid.set_aside:
+            continue
         title = grid.title(position)
         _check_spelling(grid, position, numeric=all(map(is_number, column.values())))
         if title and layout.keeps_extras:
@@ -190,10 +222,8 @@ def report_leftovers(grid: Grid) -> None:
                     "counts once. If it is one, name it 'quantity', or say so under [columns]"
                 )
     if ignored:
-        warnings.warn(
-            f"{grid.source}: ignored the column{'s' * (len(ignored) > 1)} {listed(ignored, 20)}",
-            stacklevel=4,
-        )
+        columns = f"column{'s' * (len(ignored) > 1)} {listed(ignored, 20)}"
+        grid.warnings.append(f"{grid.source}: ignored the {columns}")
 
 
 def _may_be_a_quantity(grid: Grid, cells: list[Cell]) -> bool:
@@ -210,12 +240,13 @@ def _check_spelling(grid: Grid, position: int, *, numeric: bool) -> None:
     # A header that is spelt right, and yet not read, was left out on purpose.
     if not numeric or squeezed(title) in grid.layout.spellings:
         return
-    meant = resembled(title, grid.layout, grid.headings)
+    spelling = resembled(title, grid.layout, grid.headings)
+    meant = grid.layout.spellings.get(spelling or "")
     if meant and grid.kind(meant) not in TEXTS and meant not in grid.context.columns:
-        raise InputError(
-            f"{grid.place(position)}: unknown column {title!r}; did you mean {meant!r}? If not, "
-            "give it a name less like that one"
-        )
+        doubt = f"{grid.place(position)}: unknown column {title!r}; did you mean {meant!r}?"
+        if spelling in grid.layout.sure_spellings:
+            raise InputError(f"{doubt} If not, give it a name less like that one")
+        grid.caution(f"{doubt} It was ignored")
 
 
 def extras_as_text(grid: Grid) -> dict[str, list[str | None]]:

@@ -4,6 +4,7 @@ A study file's numbers in quotes are read likewise: "120 FIT", "90%", "6 weeks",
 """
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
@@ -25,6 +26,7 @@ from reliabkit.files.tables.layout import WORDS, Column, Kind, currency_of, unit
 
 # Where a number is expected, these say that there is none.
 _BLANKS = {"", "-", "–", "—", "na", "n/a", "n.a."}
+_BLANKS |= {"?", "tbd", "tbc", "tba", "ar", "a/r", "unknown", "as req", "as required"}
 _WHOLE_KEYS = ("count", "demands", "successes")
 _COSTS = (Kind.COST, Kind.HOURLY_COST)
 
@@ -46,7 +48,7 @@ def shown_text(cell: Cell) -> str:
 
 
 def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and len(cell) < 5 and cell.lower() in _BLANKS
+    return isinstance(cell, str) and len(cell) < 12 and cell.lower() in _BLANKS
 
 
 def is_number(cell: Cell) -> bool:
@@ -92,7 +94,7 @@ class Numbers:
         elif isinstance(cell, float):
             value = Decimal(repr(cell))
         elif is_blank(cell):
-            return None, "an empty cell" if len(str(cell)) > 1 else ""
+            return None, "an empty cell" if str(cell).strip("-–—") else ""
         else:
             written = self._written(as_text(cell))
             if key in _WHOLE_KEYS:
@@ -112,6 +114,9 @@ class Numbers:
         return written
 
     def _factor(self, kind: Kind, unit: str, column_unit: str) -> Decimal:
+        if kind is Kind.RATE and unit == "%" and re.search("/|per", column_unit):
+            # "1.2%" under "per year"
+            return unit_factor(f"% {column_unit.replace('%', '')}", kind, self.base)
         factor = unit_factor(unit or column_unit, kind, self.base)
         if unit and column_unit and factor != unit_factor(column_unit, kind, self.base):
             raise InputError(f"its unit, {unit!r}, is not the header's")

@@ -16,6 +16,7 @@ from xml.etree import ElementTree
 
 import openpyxl
 from openpyxl.utils.cell import column_index_from_string
+from openpyxl.utils.datetime import to_excel
 from openpyxl.utils.escape import unescape
 
 from reliabkit.common.errors import InputError
@@ -42,6 +43,7 @@ _MOST_HELD_BYTES = 4 * 2**20
 _NEVER_PARSED = re.compile(r"calcChain|pivotCache|/media/|/embeddings/|externalLink|\.bin$")
 _FORMULA = re.compile(rb"[<:]f[ />]")
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 # The format that shows a stored 0.05 as 5%.
 _PERCENT = "hundredths"
 _NOT_COMPUTED = Unusable(
@@ -54,7 +56,8 @@ def sheets(content: bytes, most_rows: int) -> list[Sheet]:
     with _readable():
         book = _Workbook(content, most_rows)
         visible = [each for each in book.values.worksheets if each.sheet_state == "visible"]
-    return [Sheet(book.rows(each.title), title=each.title) for each in visible]
+    merged: dict[str, dict[int, set[int]]] = {each.title: {} for each in visible}
+    return [Sheet(book.rows(title, own), title, continued=own) for title, own in merged.items()]
 
 
 @contextmanager
@@ -146,7 +149,7 @@ class _Workbook:
         with self.archive.open(name) as stream:
             return stream.read(self.archive.getinfo(name).file_size + 1)
 
-    def rows(self, title: str) -> Iterator[Row]:
+    def rows(self, title: str, continued: dict[int, set[int]]) -> Iterator[Row]:
         with _readable():
             xml = self._unpacked(self.parts[title])
             merged = _merged_downward(xml)
@@ -157,12 +160,14 @@ class _Workbook:
                 zip(_all_rows(self.values[title]), formulas, strict=False), start=1
             ):
                 self._count(number, len(row) + len(spans))
-                cells = [_cell(each) for each in row]
+                cells = [_cell(each, self.values.epoch) for each in row]
                 for column, each in enumerate(written):
                     if each.data_type == "f" and self._is_stale(row[column]):
                         cells[column] = _NOT_COMPUTED
                 if any(cell != "" for cell in cells):
                     spans = {column: span for column, span in spans.items() if span[0] >= number}
+                    if spans:
+                        continued[number] = set(spans)
                     for column, last in merged.get(number, ()):
                         spans[column] = (last, cells[column] if column < len(cells) else "")
                     for column, (_, value) in spans.items():
@@ -198,7 +203,7 @@ def _merged_downward(xml: bytes) -> dict[int, list[tuple[int, int]]]:
     return ranges
 
 
-def _cell(cell: Any) -> Cell:
+def _cell(cell: Any, epoch: datetime.datetime) -> Cell:
     value = cell.value
     if value is None:
         return ""
@@ -206,31 +211,52 @@ def _cell(cell: Any) -> Cell:
         return Unusable(f"it holds the error {value}")
     if isinstance(value, str):
         return trimmed(composed(unescape(value)))
-    # The format [h]:mm, in which a sheet keeps elapsed time.
+    if isinstance(value, bool):
+        return value
     if isinstance(value, datetime.timedelta):
         return Formatted(value.total_seconds() / 3600, unit="h")
+    # openpyxl knows elapsed time only in lower case. It is stored in days.
+    if _is_elapsed(cell.number_format):
+        days = value if isinstance(value, float | int) else to_excel(value, epoch)
+        return Formatted(round(days * 24.0, 9), unit="h")
     if isinstance(value, datetime.date | datetime.time):
         return Unusable(
             f"the spreadsheet made it a date or a time ({value}); reformat the cell and retype it"
         )
-    if isinstance(value, bool):
-        return value
-    digits, unit = _shown_with(cell.number_format)
+    code = cell.number_format
+    digits, unit, mark = _shown_with(_section(code, value) if "[" in code else code)
     if unit == _PERCENT:
         return Formatted(float(Decimal(repr(value)).scaleb(2)), unit="%")
-    return Formatted(float(value), digits, unit) if digits or unit else float(value)
+    return Formatted(float(value), digits, unit, mark) if digits or unit or mark else float(value)
 
 
 @lru_cache(maxsize=256)
-def _shown_with(number_format: str) -> tuple[int, str]:
+def _is_elapsed(number_format: str) -> bool:
+    return bool(re.search(r"\[(h+|m+|s+)\]", _LITERAL.sub("", number_format), re.IGNORECASE))
+
+
+def _section(number_format: str, value: float) -> str:
+    """The part of a format such as [>=1000]0"+";0 that shows this value."""
+    for section in number_format.split(";"):
+        found = re.search(r"\[([<>]?)(=?|>)(-?\d+\.?\d*)\]", section)
+        if not found:
+            return section
+        limit = float(found[3])
+        if ("=" if value == limit else "<" if value < limit else ">") in found[1] + found[2]:
+            return section
+    return ""
+
+
+@lru_cache(maxsize=256)
+def _shown_with(number_format: str) -> tuple[int, str, bool]:
+    """The least number of digits, the unit, and whether it marks a survivor."""
     if re.fullmatch("00+", number_format):
-        return len(number_format), ""
-    pieces = re.split(r'"([^"]*)"|\\(.)', number_format.split(";")[0])
-    code = "".join(pieces[::3])
+        return len(number_format), "", False
+    section = re.sub(r"\[[^\]]*\]|(?<![\\\"])[_*].", "", number_format.split(";")[0])
+    code, words = _LITERAL.sub("", section), "".join(map("".join, _LITERAL.findall(section)))
     if "%" in code:
-        return 0, _PERCENT
+        return 0, _PERCENT, False
+    mark = bool(re.search(r"""(?i)([0#?]|general).*(?<!e)\+[\s"]*$|[>≥]|\+ ?[^\W\d]""", section))
     # A comma after the digits shows thousands: the unit is then not that of the stored value.
-    if re.search(r"[0#],(?![0#])", code):
-        return 0, ""
-    unit = "".join(piece or "" for at, piece in enumerate(pieces) if at % 3).strip()
-    return 0, unit if re.search(r"[^\W\d]|%", unit) else ""
+    named = re.search(r"[^\W\d]|%", words) and not re.search(r"[0#],(?![0#])", code)
+    return 0, words.strip(" +>≥=") if named else "", mark

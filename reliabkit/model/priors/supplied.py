@@ -52,16 +52,18 @@ class Distribution:
 
 
 def is_distribution(value: object) -> bool:
-    return (
-        hasattr(value, "ppf") or isinstance(value, Distribution | Mapping) or checks.is_many(value)
-    )
+    return _is_law(value) or isinstance(value, Distribution | Mapping) or checks.is_many(value)
+
+
+def _is_law(value: object) -> bool:
+    return hasattr(value, "ppf") or hasattr(value, "iccdf")
 
 
 def distribution_from(key: str, value: Any, *, most: float) -> Distribution:
     """From a frozen law, samples, or what `Distribution.stored` holds of either."""
     if isinstance(value, Distribution):
         found = value
-    elif isinstance(value, Mapping) or hasattr(value, "ppf"):
+    elif isinstance(value, Mapping) or _is_law(value):
         found = _from_law(
             key, _named_law(key, value) if isinstance(value, Mapping) else value, most
         )
@@ -92,29 +94,29 @@ def _named_law(key: str, given: Mapping[str, Any]) -> Any:
 def _from_law(key: str, law: Any, most: float) -> Distribution:
     from scipy import stats
 
-    family: Any = getattr(law, "dist", law)
-    if not isinstance(family, stats.rv_continuous) or (law is family and family.shapes):
-        raise InputError(
-            f"{key} must be a continuous distribution with its parameters, such as "
-            "scipy.stats.lognorm(1, scale=1e-5). For any other law, give samples"
-        )
+    from reliabkit.common.distributions import distribution
+
     with warnings.catch_warnings(action="ignore"):
-        low, high = law.support()
-        if np.ndim(low):
-            raise InputError(f"{key} needs one distribution, but its parameters are arrays")
-        _check_range(key, float(low), float(high), most)
-        if not np.isfinite(law.stats()).all():
+        # A law with no shape, such as scipy.stats.uniform, will do as it stands.
+        bare = isinstance(law, stats.rv_continuous) and not law.shapes
+        face = distribution(key, law() if bare else law)
+        if face.discrete:
+            raise InputError(f"{key} must be a continuous law. For any other, give samples")
+        _check_range(key, face.low, face.high, most)
+        if not np.isfinite(
+            [law.mean(), law.var() if hasattr(law, "var") else law.variance()]
+        ).all():
             raise InputError(f"{key} needs a distribution with a finite mean and variance")
         tails = special.ndtr(-np.abs(_KNOTS))
-        values = np.where(_KNOTS < 0, law.ppf(tails), law.isf(tails))
+        values = np.where(_KNOTS < 0, face.ppf(tails), face.isf(tails))
     kept = np.isfinite(values) & (values < 1 / _FLOOR)
     # Far in a tail some of SciPy's inverses turn back, so the table grows from the median out.
     logs, middle = np.log(np.maximum(values[kept], _FLOOR)), int(np.sum(_KNOTS[kept] < 0))
     logs[middle:] = np.maximum.accumulate(logs[middle:])
     logs[middle::-1] = np.minimum.accumulate(logs[middle::-1])
     stored, name = None, "a distribution of your own"
-    in_scipy = type(getattr(stats, family.name, None)) is type(family)
-    if in_scipy and law is not family:
+    family: Any = getattr(law, "dist", None)
+    if family and type(getattr(stats, family.name, None)) is type(family):
         names = [*filter(None, (family.shapes or "").split(", ")), "loc", "scale"]
         terms = {k: float(v) for k, v in [*zip(names, law.args, strict=False), *law.kwds.items()]}
         stored = {"distribution": family.name, **terms}
@@ -171,8 +173,6 @@ def _with_mean(curve: Distribution, mean: float, most: float) -> Distribution:
 
 
 def _check_range(key: str, low: float, high: float, most: float) -> None:
-    if np.isnan(low):
-        raise InputError(f"the distribution of {key} has parameters that it does not allow")
     if low < 0:
         raise InputError(
             f"{key} cannot be negative, but its prior reaches down to {low:g}: cut it at 0"

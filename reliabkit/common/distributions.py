@@ -18,6 +18,7 @@ class Distribution(NamedTuple):
     sf: Curve
     logsf: Curve
     ppf: Curve
+    isf: Curve
     density: Curve  # or, if it is discrete, the mass
     log_density: Curve
     low: float
@@ -39,8 +40,8 @@ def distribution(name: str, given: Any) -> Distribution:
         low, high = given.support()
     if np.ndim(low) or np.ndim(high):
         raise InputError(f"{name} must be one distribution, but its parameters are arrays")
-    names = ("sf", "logsf", "ppf") if is_frozen else ("ccdf", "logccdf", "icdf")
-    sf, logsf, ppf = (getattr(given, each) for each in names)
+    names = ("sf", "logsf", "ppf", "isf") if is_frozen else ("ccdf", "logccdf", "icdf", "iccdf")
+    sf, logsf, ppf, isf = (getattr(given, each) for each in names)
     with np.errstate(all="ignore"):
         median = ppf(0.5) if low <= high else np.nan
     if not np.isfinite(median):
@@ -53,5 +54,5 @@ def distribution(name: str, given: Any) -> Distribution:
     values = getattr(getattr(given, "dist", None), "xk", None)
     atoms = None if values is None else np.asarray(values, float) + (low - values[0])
     return Distribution(
-        given.cdf, sf, logsf, ppf, *density, float(low), float(high), discrete, atoms
+        given.cdf, sf, logsf, ppf, isf, *density, float(low), float(high), discrete, atoms
     )
