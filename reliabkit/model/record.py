@@ -86,7 +86,7 @@ def one_for_each_article(readings: Sequence[Reading], notes: Notes) -> list[Read
         _check_order(logs, notes)
         _check_failures(logs, notes)
     for log in logs:
-        if (first := min(map(_time, log))) < max(map(_time, log)):
+        if (first := min(map(_time, log))) < _time(_counted(log)):
             starts[log[0].component] = min(first, starts.get(log[0].component, first))
     return [each for group in groups.values() for each in _summed_up(group, starts)]
 

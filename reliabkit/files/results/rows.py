@@ -202,6 +202,8 @@ class _Rows:
             raise InputError(f"there are more failures ({failures}) than {what} ({total}){remedy}")
         if failed and not failures:
             raise InputError("it is marked as failed, but counts no failure")
+        if failed is False and failures == total > 0:
+            raise InputError("it is marked as a survivor, but counts only failures")
         if not timed:
             return {"demands": total, "failures": failures}
         if failures and total > 1:
