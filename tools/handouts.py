@@ -2,6 +2,7 @@
 
 A copy is the lesson without its cells tagged `solution`, and without its assertions. The folder
 holds every file that the lessons read or link to, and the package, so it can be handed out alone.
+With a list of students, each gets such a folder, and homework with their own numbers.
 """
 
 import argparse
@@ -13,50 +14,104 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-import nbformat
 from nbformat import NotebookNode
 
+from reliabkit.common.display import counted
 from reliabkit.common.errors import InputError, located
-from tools.execution import read, tags
-from tools.notebooks import COURSE, ROOT, publish
+from tools import assignments
+from tools.course import COURSE, LESSONS, french_file, homework, speaking, wording
+from tools.execution import CELL_SECONDS, NotebookError, read, tags
+from tools.notebooks import ROOT, publish, run_all
+from tools.students import RECORD, enrol, read_list, read_record, record_of
 
-LESSONS = sorted(COURSE.glob("*.ipynb"))
+MODULES = ("lesson.py", "selfcheck.py", "wording.py", "fr/phrases.toml")
 PACKAGE = "reliabkit.zip"
 INSTALL = f'python -m pip install "./{PACKAGE}[notebook]"'
-START = f"""\
-**Before you start.** Keep this notebook in its folder. With Python 3.11 or later, and best in a \
-virtual environment, open a terminal there, install once, and start Jupyter:
-
-```sh
-{INSTALL}
-jupyter lab
-```
-
-Choose *Run > Run All Cells* first, and again whenever you reopen the notebook: the sliders and \
-the exercises need the cells above them. Shift+Enter runs one cell. In the code, `say` shows a \
-sentence, `show` a figure, and `words` picks an English or a French label. Code that only draws \
-is folded, and a click opens it."""
-_OUTSIDE = re.compile(r"(?:\.\./)+((?:data|docs)/(?:[\w-]+/)*[\w-]+\.\w+)")
+_LINKED = re.compile(r"\.\./\.\./((?:data|docs)/(?:[\w-]+/)*[\w-]+\.\w+)")
+_READ = re.compile(r'data_file\("([^"]+)"\)')
+_LESSON_LINK = re.compile(r"\[([^]]*)\]\((\d+_\w+\.ipynb)\)")
+_FINDS_ITS_FOLDER = re.compile(
+    r"^(import sys|sys\.path\.append\(.*)\n|(?<=interact, )locate, ", re.M
+)
 
 
-def handout(lesson: Path) -> dict[str, bytes]:
+def _how_to_start() -> str:
+    return wording.tr(
+        "**Before you start.** Keep this notebook in its folder. With Python 3.11 or later, and "
+        "best in a virtual environment, open a terminal there, install once, and start Jupyter:\n\n"
+        "```sh\n{}\njupyter lab\n```\n\n"
+        "Choose *Run > Run All Cells* first, and again whenever you reopen the notebook: the "
+        "sliders and the exercises need the cells above them. Shift+Enter runs one cell. In the "
+        "code, `say` shows a sentence and `show` a figure, while `tr`, `translated` and `words` "
+        "put text into the lesson's language. Code that only draws is folded, and a click opens "
+        "it.",
+        INSTALL,
+    )
+
+
+def handout(notebook: NotebookNode, name: str, *, solutions: bool = False) -> dict[str, bytes]:
     """The student's notebook and the files that it needs, by their paths in the folder."""
-    notebook = read(lesson)
     files: dict[str, bytes] = {}
-    with located(lesson.name):
-        cells = _without_solutions(notebook.cells)
+    with located(name):
+        cells = notebook.cells if solutions else _without_solutions(notebook.cells)
         for cell in cells:
             files |= _files_used(cell.source)
-            cell.source = _OUTSIDE.sub(r"\1", cell.source)
+            cell.source = _LINKED.sub(r"\1", cell.source)
             if cell.cell_type == "code":
-                cell.source = without_assertions(cell.source)
+                cell.source = without_assertions(_FINDS_ITS_FOLDER.sub("", cell.source))
             if "hide-input" in tags(cell):
                 cell.metadata["jupyter"] = {"source_hidden": True}
-    start = nbformat.v4.new_markdown_cell(START, id="start")  # type: ignore[no-untyped-call]
+    start = assignments.v4.new_markdown_cell(_how_to_start(), id="start")
     notebook.cells = [cell for cell in (*cells[:1], start, *cells[1:]) if cell.source]
     _renumber(notebook.cells)
-    text = nbformat.writes(notebook) + "\n"  # type: ignore[no-untyped-call]
-    return {lesson.name: text.encode(), **files}
+    return {name: f"{assignments.v4.writes(notebook)}\n".encode(), **files}
+
+
+def _in_french(lessons: Sequence[Path]) -> dict[Path, NotebookNode]:
+    """Those that have a translation, run again so that their outputs are French too."""
+    paths = [lesson for lesson in lessons if french_file(lesson).is_file()]
+    notebooks = {}
+    for path, content in run_all(paths, {"language": "fr"}, 2, CELL_SECONDS)[0].items():
+        notebook = notebooks[path] = assignments.v4.reads(content.decode())
+        notebook.cells = [c for c in notebook.cells if "injected-parameters" not in tags(c)]
+        for cell in notebook.cells:
+            if "parameters" in tags(cell):
+                cell.source = cell.source.replace('language = "en"', 'language = "fr"')
+    return notebooks
+
+
+def course_files(numbers: Sequence[int], language: str, *, solutions: bool) -> dict[str, bytes]:
+    lessons = [LESSONS[number] for number in numbers]
+    french = _in_french(lessons) if language == "fr" else {}
+    files = {name: (COURSE / name).read_bytes() for name in MODULES} | {PACKAGE: package()}
+    present = {lesson.name for lesson in lessons}
+    for lesson in lessons:
+        notebook = french.get(lesson) or read(lesson)
+        for cell in notebook.cells:
+            cell.source = _LESSON_LINK.sub(lambda m: m[0] if m[2] in present else m[1], cell.source)
+        with speaking("fr" if lesson in french else "en"):
+            files |= handout(notebook, lesson.name, solutions=solutions)
+    return files
+
+
+def class_files(options: argparse.Namespace) -> dict[str, bytes]:
+    """A folder for each student. Numbers once given are kept, and so is homework that is there."""
+    folder, listed = options.output, read_list(options.students)
+    students = read_record(folder) if (folder / RECORD).exists() else []
+    shared, files = course_files(options.lessons, options.language, solutions=False), {}
+    for name, id_ in listed:
+        student = enrol(students, name, id_)
+        student.language = options.language
+        files |= {f"{student.folder}/{path}": content for path, content in shared.items()}
+        for lesson in filter(homework.EXERCISES.get, options.lessons):
+            student.homework.setdefault(
+                str(lesson), assignments.draw(student, lesson, options.seed)
+            )
+            path = f"{student.folder}/{assignments.file_name(lesson)}"
+            if not (folder / path).exists():
+                with speaking(options.language):
+                    files[path] = assignments.blank_copy(student, lesson)
+    return {RECORD: record_of(students)} | files
 
 
 def _without_solutions(cells: Sequence[NotebookNode]) -> list[NotebookNode]:
@@ -70,7 +125,7 @@ def _without_solutions(cells: Sequence[NotebookNode]) -> list[NotebookNode]:
 
 
 def _files_used(source: str) -> dict[str, bytes]:
-    names = _OUTSIDE.findall(source)
+    names = [*_LINKED.findall(source), *(f"data/{name}" for name in _READ.findall(source))]
     for name in names:
         if not (ROOT / name).is_file():
             raise InputError(f"it uses {name}, which does not exist")
@@ -137,21 +192,40 @@ def package() -> bytes:
     return packed.getvalue()
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m tools.handouts", description=__doc__)
-    parser.add_argument("-o", "--output", type=Path, default=ROOT / "handouts", metavar="FOLDER")
-    folder = parser.parse_args(arguments).output
+    add = parser.add_argument
+    add("-o", "--output", type=Path, default=ROOT / "handouts", metavar="FOLDER")
+    add("--language", choices=["en", "fr"], default="en")
+    add("--lessons", type=int, nargs="+", choices=LESSONS, default=list(LESSONS), metavar="N")
+    add("--seed", type=int, default=0, help="another seed gives a new folder other numbers")
+    for_whom = parser.add_mutually_exclusive_group().add_argument
+    for_whom("--students", type=Path, metavar="LIST.csv", help="with a column `name` or `nom`")
+    for_whom("--solutions", action="store_true", help="keep the solutions, for the teacher")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    folder, options.lessons = options.output, sorted(set(options.lessons))
     try:
         if folder.resolve() == COURSE:
             raise InputError(f"{folder}: the copies would replace the lessons themselves")
-        files = {"selfcheck.py": (COURSE / "selfcheck.py").read_bytes(), PACKAGE: package()}
-        for lesson in LESSONS:
-            files |= handout(lesson)
+        if options.students:
+            files = class_files(options)
+        else:
+            files = course_files(options.lessons, options.language, solutions=options.solutions)
         publish({folder / name: content for name, content in files.items()})
-    except InputError as error:
+    except (InputError, NotebookError) as error:
         print(f"error: {error}", file=sys.stderr)
-        return 2
-    print(f"{len(LESSONS)} lessons without their solutions are in {folder}")
+        return 2 if isinstance(error, InputError) else 1
+    lessons = counted(len(options.lessons), "lesson")
+    print(f"{folder} holds {lessons}, {'with' if options.solutions else 'without'} the solutions.")
+    english = [str(n) for n in options.lessons if not french_file(LESSONS[n]).is_file()]
+    if options.language == "fr" and english:
+        print(f"Not translated, and so in English: lesson {', '.join(english)}.")
+    if options.students:
+        print(f"Give each student their own folder. Keep {RECORD}: marking needs it.")
     return 0
 
 

@@ -11,16 +11,18 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 from typing import Any
 
+import nbformat
+
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError
 from reliabkit.common.writing import write_whole
 from tools import reproduction
+from tools.course import COURSE, french_file, translate
 from tools.execution import CELL_SECONDS, NotebookError, check_parameters, execute
 
 ROOT = Path(__file__).resolve().parent.parent
 NOTEBOOKS, FIGURES = ROOT / "notebooks", ROOT / "figures"
 TABLES = ROOT / "reports" / "tables"
-COURSE = NOTEBOOKS / "course"
 
 
 def stored() -> list[Path]:
@@ -74,7 +76,8 @@ def run_all(
             for future in as_completed(running):
                 path, (text, seconds) = running[future], future.result()
                 print(f"{seconds:6.1f} s  {path.name}", flush=True)
-                notebooks[path] = text.encode()
+                in_french = parameters.get("language") == "fr" and french_file(path).is_file()
+                notebooks[path] = (_translated(text, path) if in_french else text).encode()
                 for file in filter(Path.is_file, folders[path].rglob("*")):
                     name = file.relative_to(folders[path]).as_posix()
                     if name in figures:
@@ -83,6 +86,12 @@ def run_all(
         finally:
             pool.shutdown(cancel_futures=True)
     return notebooks, figures
+
+
+def _translated(text: str, lesson: Path) -> str:
+    notebook = nbformat.reads(text, as_version=4)  # type: ignore[no-untyped-call]
+    translate(notebook, lesson)
+    return f"{nbformat.writes(notebook)}\n"  # type: ignore[no-untyped-call]
 
 
 def _timed(

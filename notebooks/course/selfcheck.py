@@ -8,13 +8,18 @@ import copy
 import hashlib
 import math
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from fractions import Fraction
 from numbers import Real
+from typing import Any
+
+from wording import same_word, synonyms, tr
 
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _DIGITS = 3
+# Parts a verdict from whatever the student's own function printed before it.
+VERDICT = "=== verdict ==="
 
 
 def fingerprint(answer: object) -> str:
@@ -24,7 +29,7 @@ def fingerprint(answer: object) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:8]
 
 
-def fingerprints(function: Callable[..., object], cases: Sequence[tuple]) -> str:
+def fingerprints(function: Callable[..., object], cases: Sequence[tuple[Any, ...]]) -> str:
     """The key of a `CodeCheck`, from a function that is known to be right."""
     return " ".join(fingerprint(function(*case)) for case in cases)
 
@@ -35,6 +40,7 @@ def _name(answer: object) -> str:
 
 def _readings(answer: object) -> list[float]:
     """The numbers that an answer can mean: "2,003" is 2003 in English and 2.003 in French."""
+    candidates: list[Any]
     if isinstance(answer, Real) and not isinstance(answer, bool):
         candidates, scale = [answer], 1
     elif isinstance(answer, str):
@@ -67,75 +73,159 @@ def _matches(key: str, number: float) -> bool:
     return key in {fingerprint(number + shift) for shift in (-slack, 0, slack)}
 
 
+def _lies_between(key: str, low: float, high: float) -> bool:
+    number = max(low, high / 1000)
+    while number < high and fingerprint(number) != key:
+        number += _last_place(number) / 2
+    return key in (fingerprint(min(number, high)), fingerprint(high))
+
+
+def _is_the_complement(key: str, number: float) -> bool:
+    """0.952 is one minus 0.0477, though it has lost a digit of it on the way."""
+    if not 0 < number < 1:
+        return False
+    decimals = len(f"{number:.12f}".rstrip("0")) - len("0.")
+    doubt = 0.5 * 10.0 ** -max(decimals, 2)
+    rest = 1 - number
+    return _matches(key, rest) or _lies_between(key, rest - doubt, rest + doubt)
+
+
+def _is_the_inverse(key: str, number: float) -> bool:
+    if not 1e-100 < number < 1e100:
+        return False
+    doubt = _last_place(number) / 2
+    return _lies_between(key, 1 / (number + doubt), 1 / (number - doubt))
+
+
 def _slip(key: str, number: float) -> str:
     """A remark on a wrong number that is the right one in a common disguise, or nothing."""
-    if 0 < number < 1 and _matches(key, 1 - number):
-        return " That is one minus the answer: is the question about working, or about failing?"
-    if number and _matches(key, 1 / number):
-        return " That is one over the answer: which way up should the ratio be?"
+    if _is_the_complement(key, number):
+        return tr("That is one minus the answer: is the question about working, or about failing?")
+    if _is_the_inverse(key, number):
+        return tr("That is one over the answer: which way up should the ratio be?")
     return ""
+
+
+def _confusion(name: str) -> str:
+    """The remark on a confusion that has a name. Any other text is a remark of your own."""
+    remarks = {
+        "criticality": tr(
+            "That is the criticality, not Fussell-Vesely: it leaves out the states in which "
+            "another cut set has failed too."
+        ),
+        "fussell_vesely": tr(
+            "That is Fussell-Vesely, not the criticality: it also counts the states in which "
+            "repairing this unit would not be enough."
+        ),
+        "diagnostic": tr(
+            "That is the diagnostic measure: it also counts the states in which the unit has "
+            "failed without being to blame."
+        ),
+        "raw_less_1": tr("That is RAW less 1. Here RAW is G1 / G, with nothing subtracted."),
+    }
+    return remarks.get(name, name)
 
 
 def _described(answer: object) -> str:
     if isinstance(answer, str | Real):
         return repr(answer) if isinstance(answer, str) else str(answer)
-    return f"a value of type {type(answer).__name__}"
+    return tr("a value of type {}", type(answer).__name__)
+
+
+def _number_fault(answer: object) -> str | None:
+    if isinstance(answer, tuple):
+        return tr('Python splits a number at a comma. Write 0.25 or 1250, or use quotes: "0,25".')
+    if not _readings(answer):
+        return tr(
+            "Give one number, with no unit, and not {}. "
+            'These are all read: 0.25, 1 / 4, "0,25" and "25%".',
+            _described(answer),
+        )
+    return None
+
+
+def read_back(answer: object) -> None:
+    """For homework: say how an answer will be read, and not whether it is right."""
+    if answer is None:
+        print(tr("No answer yet."))
+    elif callable(answer):
+        print(tr("Your function will be tried on several cases when it is marked."))
+    elif fault := _number_fault(answer):
+        print(tr("Check the format. {}", fault))
+    else:
+        numbers = (tr("{:.6g}", number) for number in _readings(answer))
+        print(tr("Your answer reads as {}.", tr(" or ").join(numbers)))
 
 
 @dataclass(frozen=True)
 class SelfCheck:
-    """One answer: a name if `among` lists the choices, a count if `whole`, or else a number."""
+    """One answer: a name if `among` lists the choices, a count if `whole`, or else a number.
+
+    `slips` gives a remark for the fingerprint of each wrong number that you expect.
+    """
 
     key: str
     _: KW_ONLY
     among: Sequence[str] = ()
     whole: bool = False
+    slips: Mapping[str, str] = field(default_factory=dict)
 
     def accepts(self, answer: object) -> bool:
         numbers = _readings(answer)
+        if not numbers:
+            return self.key in map(fingerprint, synonyms(_name(answer)))
         if self.whole or self.among:
-            return any(n.is_integer() and fingerprint(n) == self.key for n in numbers) or (
-                not numbers and fingerprint(answer) == self.key
-            )
-        return any(_matches(self.key, n) for n in numbers) or fingerprint(answer) == self.key
+            return any(n.is_integer() and fingerprint(n) == self.key for n in numbers)
+        return any(_matches(self.key, n) for n in numbers)
 
     def check(self, answer: object, *after_a_comma: object) -> None:
         """Say whether the answer is right, is wrong, or is not in a form that can be judged."""
-        print(self._verdict((answer, *after_a_comma) if after_a_comma else answer))
+        answer = (answer, *after_a_comma) if after_a_comma else answer
+        if answer is not None and answer is not ...:
+            hinted = self.accepts(answer) or self._format_fault(answer) or self._remark(answer)
+            print(self.verdict(answer), *([] if hinted else [tr("Try the hint.")]))
+        elif self.among:
+            print(tr("Put your answer, in quotes, in place of None, and run this cell again."))
+        else:
+            print(tr("Put your answer in place of None, and run this cell again."))
 
-    def _verdict(self, answer: object) -> str:
-        if answer is None or answer is ...:
-            quoted = ", in quotes," if self.among else ""
-            return f"Put your answer{quoted} in place of None, and run this cell again."
+    def verdict(self, answer: object) -> str:
         if self.accepts(answer):
-            return "Correct."
+            return tr("Correct.")
         if fault := self._format_fault(answer):
-            return f"Check the format. {fault}"
+            return tr("Check the format. {}", fault)
         if self.among:
-            return f"Not yet: it is not {_name(answer)}. Try the hint."
-        number = _readings(answer)[0]
-        slip = "" if self.whole else _slip(self.key, number)
-        return f"Not yet: {number:.6g} is not the answer.{slip or ' Try the hint.'}"
+            return tr("Not yet: it is not {}.", _name(answer))
+        wrong = tr("Not yet: {:.6g} is not the answer.", _readings(answer)[0])
+        return f"{wrong} {self._remark(answer)}".strip()
+
+    def _remark(self, answer: object) -> str:
+        if self.among or self.whole:
+            return ""
+        numbers = _readings(answer)
+        for key, name in self.slips.items():
+            if any(_matches(key, number) for number in numbers):
+                return _confusion(name)
+        return next(filter(None, (_slip(self.key, number) for number in numbers)), "")
 
     def _format_fault(self, answer: object) -> str | None:
         if self.among:
-            if isinstance(answer, str | Real) and _name(answer) in map(_name, self.among):
+            if isinstance(answer, str | Real) and any(
+                same_word(str(answer), c) for c in self.among
+            ):
                 return None
-            return f"Give one of {', '.join(map(repr, self.among))}, with its quotes."
-        if isinstance(answer, tuple):
-            return 'Python splits a number at a comma. Write 0.25 or 1250, or use quotes: "0,25".'
+            choices = ", ".join(repr(tr(choice)) for choice in self.among)
+            return tr("Give one of {}, with its quotes.", choices)
+        if fault := _number_fault(answer):
+            return fault
         numbers = _readings(answer)
-        if not numbers:
-            return (
-                f"Give one number, with no unit, and not {_described(answer)}. "
-                'These are all read: 0.25, 1 / 4, "0,25" and "25%".'
-            )
         if self.whole:
-            return None if any(n.is_integer() for n in numbers) else "Give a whole number."
+            return None if any(n.is_integer() for n in numbers) else tr("Give a whole number.")
         if any(_matches(self.key, n / 100) for n in numbers):
-            return 'If that is a percentage, write its sign, in quotes: "25%".'
-        if any(map(self._is_rounded_from_the_answer, numbers)):
-            return "That is close, but give three significant digits."
+            return tr('If that is a percentage, write its sign, in quotes: "25%".')
+        is_slip = any(fingerprint(n) in self.slips for n in numbers)
+        if not is_slip and any(map(self._is_rounded_from_the_answer, numbers)):
+            return tr("That is close, but give three significant digits.")
         return None
 
     def _is_rounded_from_the_answer(self, number: float) -> bool:
@@ -148,19 +238,22 @@ class SelfCheck:
 class CodeCheck:
     """A function that the student writes. It is called on each case, and returns one number."""
 
-    cases: Sequence[tuple]
+    cases: Sequence[tuple[Any, ...]]
     key: str
 
     def accepts(self, function: object) -> bool:
-        return self._fault(function) is None
+        return self._fault(function, "") is None
 
     def check(self, function: object) -> None:
         """Say that the function is right, or name the first call that goes wrong, and how."""
-        print(self._fault(function) or f"Correct, in all {len(self.cases)} cases.")
+        print(self.verdict(function, tr("Try the hint.")))
 
-    def _fault(self, function: object) -> str | None:
+    def verdict(self, function: object, advice: str = "") -> str:
+        return self._fault(function, advice) or tr("Correct, in all {} cases.", len(self.cases))
+
+    def _fault(self, function: object, advice: str) -> str | None:
         if not callable(function):
-            return "Check the format. Give the function itself: its name, with no brackets."
+            return tr("Check the format. Give the function itself: its name, with no brackets.")
         name = getattr(function, "__name__", "function")
         for case, key in zip(self.cases, self.key.split(), strict=True):
             call = f"{name}({', '.join(map(repr, case))})"
@@ -168,18 +261,28 @@ class CodeCheck:
                 # A copy, since a function that changes its arguments would spoil the next try.
                 value = function(*copy.deepcopy(case))
             except Exception as error:
-                return (
-                    f"Your code stopped: {call} raised {type(error).__name__}: {error}\n"
-                    "Run that call in a new cell to see where."
+                return tr(
+                    "Your code stopped: {} raised {}\nRun that call in a new cell to see where.",
+                    call,
+                    f"{type(error).__name__}: {error}",
                 )
             if value is ...:
-                return "Write your code in place of the three dots, and run this cell again."
+                return tr("Write your code in place of the three dots, and run this cell again.")
             if value is None:
-                return f"Check the format. {call} gave nothing back: end it with `return`."
+                return tr("Check the format. {} gave nothing back: end it with `return`.", call)
             numbers = [] if isinstance(value, str) else _readings(value)
             if not numbers:
-                return f"Check the format. {call} must return one number, not {_described(value)}."
+                given = _described(value)
+                return tr("Check the format. {} must return one number, not {}.", call, given)
             if not _matches(key, numbers[0]):
-                slip = _slip(key, numbers[0]) or " Try the hint."
-                return f"Not yet: {call} gives {numbers[0]:.6g}, which is not the answer.{slip}"
+                wrong = tr("Not yet: {} gives {:.6g}, which is not the answer.", call, numbers[0])
+                return f"{wrong} {_slip(key, numbers[0]) or advice}".strip()
         return None
+
+
+def mark(check: SelfCheck | CodeCheck, answer: object) -> None:
+    """For homework: give the verdict, and fail as a test does unless the answer is right."""
+    right = check.accepts(answer)
+    print(VERDICT, tr("No answer was given.") if answer is None else check.verdict(answer))
+    if not right:
+        raise AssertionError

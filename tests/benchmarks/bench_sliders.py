@@ -13,9 +13,9 @@ import time
 
 import matplotlib.pyplot as plt
 
+from tools.course import COURSE, LESSONS
 from tools.execution import read
-from tools.handouts import LESSONS
-from tools.notebooks import COURSE, find
+from tools.notebooks import find
 
 TARGET = 0.5  # seconds
 
@@ -55,7 +55,7 @@ def main():
     plt.switch_backend("Agg")
     plt.show = show
     print(f"{'notebook':36} redraws  median (s)  worst (s)  worst CPU (s)  worst / target")
-    for path in [find(name) for name in sys.argv[1:]] or LESSONS:
+    for path in [find(name) for name in sys.argv[1:]] or LESSONS.values():
         with contextlib.chdir(COURSE), contextlib.redirect_stdout(io.StringIO()):
             wall, cpu = zip(*redraws(path), strict=True)
         print(
@@ -65,5 +65,4 @@ def main():
 
 
 if __name__ == "__main__":
-    sys.path.insert(0, str(COURSE))
     main()

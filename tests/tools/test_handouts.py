@@ -1,7 +1,6 @@
 import ast
 import os
 import re
-import runpy
 import subprocess
 import sys
 import tomllib
@@ -13,10 +12,9 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 import reliabkit as rk
 from tools import handouts
+from tools.course import COURSE, LESSONS, selfcheck
 from tools.execution import read, tags
-from tools.notebooks import COURSE
 
-SELFCHECK = runpy.run_path(str(COURSE / "selfcheck.py"))
 CHECK = re.compile(r"^(\w+) = (Self|Code)Check\(", re.MULTILINE)
 RUN_EACH = """
 import json, pathlib
@@ -30,7 +28,7 @@ for path in sorted(pathlib.Path().glob("*.ipynb")):
         if cell["cell_type"] == "code":
             exec("".join(cell["source"]), names)
 """
-each_lesson = pytest.mark.parametrize("lesson", handouts.LESSONS, ids=lambda path: path.stem)
+each_lesson = pytest.mark.parametrize("lesson", LESSONS.values(), ids=lambda path: path.stem)
 
 
 @pytest.fixture(scope="module")
@@ -57,8 +55,8 @@ def answers_in(cells):
     written = re.findall(r"\d+(?:,\d{3})*(?:\.\d+)?(?:e-?\d+)?%?", text.replace("{,}", ","))
     numbers = [n for n in written if len(re.sub(r"\D", "", n).lstrip("0")) >= 3]
     numbers += re.findall(r"\b\d+ ?/ ?\d+\b", text)
-    keys = re.findall(r'SelfCheck\("(\w+)"\)', sources(cells))
-    return {n for key in keys for n in numbers if SELFCHECK["SelfCheck"](key).accepts(n)}
+    keys = re.findall(r'SelfCheck\(\s*"(\w+)"(?:\)|,\s*slips)', sources(cells))
+    return {n for key in keys for n in numbers if selfcheck.SelfCheck(key).accepts(n)}
 
 
 def test_every_lesson_is_handed_out(folder):
@@ -121,9 +119,21 @@ def test_the_copies_run_away_from_the_checkout_on_the_package_beside_them(folder
     )
     assert done.returncode == 0, done.stderr
     assert done.stdout.startswith(str(tmp_path)) and "Traceback" not in done.stdout
-    kinds = [kind for p in handouts.LESSONS for _, kind in CHECK.findall(sources(read(p).cells))]
+    kinds = [kind for p in LESSONS.values() for _, kind in CHECK.findall(sources(read(p).cells))]
     assert done.stdout.count("Put your answer") == kinds.count("Self")
     assert done.stdout.count("Write your code") == kinds.count("Code")
+
+
+def test_a_french_copy_is_french_from_its_prose_to_its_outputs(tmp_path, capsys):
+    assert handouts.main(["-o", str(tmp_path), "--language", "fr", "--lessons", "3", "7"]) == 0
+    assert "in English: lesson 7" in capsys.readouterr().out
+    cells = read(tmp_path / LESSONS[3].name).cells
+    text = readable(cells)
+    for part in ("Avant de commencer", "modèle de langage", 'language = "fr"', "0,375", "Mettez"):
+        assert part in text
+    assert "**Solution" not in text and "Put your" not in text and 'language = "en"' not in text
+    assert ".ipynb)" not in text, "no link leads to a lesson that was not handed out"
+    assert (tmp_path / "data/bridge.toml").is_file()
 
 
 def test_a_second_run_gives_the_same_bytes(folder, tmp_path):
@@ -156,15 +166,14 @@ def test_assertions_go_and_the_rest_stays(source, kept):
         (new_code_cell("assert x; y = 1"), "a line of its own"),
         (new_code_cell("def check(x):\n    assert x"), "only assertions"),
         (new_code_cell("%time x\nassert x"), "not plain Python"),
-        (new_code_cell("open('../../data/printed/none.csv')"), "does not exist"),
+        (new_code_cell('data_file("printed/none.csv")'), "does not exist"),
     ],
 )
-def test_a_lesson_that_cannot_be_handed_out_is_refused_by_name(tmp_path, cell, message):
+def test_a_lesson_that_cannot_be_handed_out_is_refused_by_name(cell, message):
     tagged = new_markdown_cell("43", metadata={"tags": ["solution"]})
     for cells, expected in [([cell], "no cell is tagged"), ([cell, tagged], message)]:
-        nbformat.write(new_notebook(cells=cells), tmp_path / "lesson.ipynb")
         with pytest.raises(rk.InputError, match=f"lesson.ipynb.*{expected}"):
-            handouts.handout(tmp_path / "lesson.ipynb")
+            handouts.handout(new_notebook(cells=cells), "lesson.ipynb")
 
 
 def test_the_lessons_themselves_are_never_overwritten(monkeypatch, tmp_path, capsys):

@@ -1,11 +1,17 @@
 """Under other parameters a lesson runs, its solutions pass, and its sentences follow the result."""
 
+import ast
+import re
 import sys
 
 import matplotlib.pyplot as plt
+import pandas as pd
 import pytest
+from matplotlib.text import Text
 
+import reliabkit as rk
 from reliabkit import notebook
+from tools.course import LESSONS, french_file, selfcheck, speaking, wording
 from tools.execution import defaults, read, tags
 from tools.notebooks import find
 
@@ -59,31 +65,42 @@ CASES = [
 ]
 
 
-def run(path, parameters, monkeypatch):
-    """The prose, sentences and titles of the notebook, which runs in this process."""
+def run(path, parameters, monkeypatch, *, every_output=False):
+    """The prose, sentences and titles of the notebook, which runs in this process, and its names.
+
+    With `every_output`, the tables and all the text of the figures take the place of the prose.
+    """
     told = []
 
     def show(drawing, *_, **__):
         figure = drawing.figure
         told.extend([figure.get_suptitle(), *(ax.get_title() for ax in figure.axes)])
         told.extend(ax.get_title("left") for ax in figure.axes)
+        if every_output:
+            figure.draw_without_rendering()
+            told.extend(text.get_text() for text in figure.findobj(Text) if text.get_visible())
         plt.close("all")
 
     monkeypatch.setattr(notebook, "show", show)
     monkeypatch.setattr(notebook, "say", lambda *parts: told.append(" ".join(filter(None, parts))))
     monkeypatch.setattr(notebook, "interact", lambda **_: lambda callback: callback)
-    monkeypatch.setattr(sys, "path", [*sys.path])
-    monkeypatch.delitem(sys.modules, "selfcheck", raising=False)
+    monkeypatch.setattr(sys, "path", [path for path in sys.path if not path.endswith("course")])
+    monkeypatch.delitem(sys.modules, "lesson", raising=False)
     names = {}
-    with plt.rc_context():
+    with plt.rc_context(), speaking("en"):
         for cell in read(path).cells:
             if cell.cell_type == "markdown":
-                told.append(cell.source)
+                told.append("" if every_output else cell.source)
                 continue
-            exec(cell.source, names)
+            *body, last = ast.parse(cell.source).body
+            exec(ast.unparse(body), names)
+            shown = (eval if isinstance(last, ast.Expr) else exec)(ast.unparse(last), names)
+            if every_output and shown is not None:
+                told.append(shown.to_string() if isinstance(shown, pd.DataFrame) else str(shown))
             if "parameters" in tags(cell):
                 names |= parameters
-    return "\n".join(told)
+        rk.plot.use_style()
+    return "\n".join(told), names
 
 
 @pytest.mark.parametrize(
@@ -93,6 +110,64 @@ def test_it_is_true_under_other_parameters(number, parameters, true, stale, monk
     monkeypatch.chdir(tmp_path)  # papermill runs in its caller's folder
     path = find(number)
     assert set(parameters) <= set(defaults(read(path)))
-    told = run(path, parameters, monkeypatch)
+    told, _ = run(path, parameters, monkeypatch)
     assert [text for text in true if text not in told] == []
     assert [text for text in stale if text in told] == []
+
+
+def ends(lesson):
+    """All of a lesson's parameters at the low ends of their ranges, then at the high ends."""
+    ranges = re.findall(r'within\("(\w+)", \w+, (\S+), (\S+)\)', read(lesson).cells[2].source)
+    return [{each[0]: ast.literal_eval(each[end]) for each in ranges} for end in (1, 2) if ranges]
+
+
+ENDS = [(number, each) for number, lesson in LESSONS.items() for each in ends(lesson)]
+ENDS += [(2, {"failure": dict.fromkeys("abc", q)}) for q in (0, 1)]
+
+
+@pytest.mark.parametrize(("number", "parameters"), ENDS)
+def test_it_runs_at_the_ends_of_its_ranges(number, parameters, monkeypatch):
+    told, _ = run(LESSONS[number], parameters, monkeypatch)
+    assert not re.search(r"\b(nan|inf)\b", told) and "This lesson is made for" not in told
+
+
+def test_a_valve_that_never_fails_gives_an_infinite_factor_and_slips_are_named(monkeypatch):
+    _, names = run(LESSONS[2], {"failure": {"a": 0, "b": 0.2, "c": 0.3}}, monkeypatch)
+    assert names["by_hand"]["rrw"] == float("inf")
+    for check, answer, remark in [
+        ("bridging_unit", 0.046, "That is the criticality"),
+        ("bridging_unit", 0.952, "one minus the answer"),
+        ("criticality_of_z", 0.967, "That is Fussell-Vesely"),
+        ("unit_raw", 19.8, "RAW less 1"),
+        ("rise", 0.87, "RAW less 1"),
+        ("later_raw", 0.889, "RAW less 1"),
+        ("raw_in_parallel", "meilleur", "Correct"),
+    ]:
+        assert isinstance(names[check], selfcheck.SelfCheck)
+        assert remark in names[check].verdict(answer)
+
+
+def test_a_parameter_out_of_range_or_with_a_comma_is_named(monkeypatch):
+    told, _ = run(LESSONS[5], {"max_weight": 500}, monkeypatch)
+    assert "made for max_weight from 0 to 100. With 500" in told
+    with pytest.raises(rk.InputError, match="common_q must be a number, with a decimal point"):
+        run(LESSONS[3], {"common_q": (0, 5)}, monkeypatch)
+
+
+def words_of(texts):
+    return set(re.findall(r"[^\W\d_]{3,}", " ".join(texts).lower()))
+
+
+@pytest.mark.parametrize("number", [1, 2, 3, 4, 6])
+def test_in_french_it_shows_no_english_and_no_decimal_point(number, monkeypatch, capsys):
+    cells = [cell for lesson in LESSONS.values() for cell in read(lesson).cells]
+    files = [french_file(lesson) for lesson in LESSONS.values()]
+    prose = [
+        re.sub(r"`[^`]*`|\(\w+\.ipynb|<.*>", "", f.read_text("utf-8")) for f in files if f.exists()
+    ]
+    french = words_of([*prose, *wording.PHRASES.values(), *wording.TERMS.values()])
+    english = words_of([*(cell.source for cell in cells), *wording.TERMS]) - french
+    told, _ = run(LESSONS[number], {"language": "fr"}, monkeypatch, every_output=True)
+    told += capsys.readouterr().out
+    assert words_of([told]) & english == set()
+    assert re.findall(r".*\d\.\d.*", told) == []

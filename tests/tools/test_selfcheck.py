@@ -1,15 +1,13 @@
-import runpy
-
 import numpy as np
 import pandas as pd
 import pytest
 import sympy as sp
 
-from tools.notebooks import COURSE
+from tools.course import selfcheck, speaking
 
-MODULE = runpy.run_path(str(COURSE / "selfcheck.py"))
-SelfCheck, CodeCheck = MODULE["SelfCheck"], MODULE["CodeCheck"]
-fingerprint, fingerprints = MODULE["fingerprint"], MODULE["fingerprints"]
+SelfCheck, CodeCheck = selfcheck.SelfCheck, selfcheck.CodeCheck
+fingerprint, fingerprints = selfcheck.fingerprint, selfcheck.fingerprints
+VERDICTS = ["better", "worse", "tie"]
 RIGHT, WRONG, FORMAT = "Correct", "Not yet", "Check the format"
 
 
@@ -32,7 +30,11 @@ RIGHT, WRONG, FORMAT = "Correct", "Not yet", "Check the format"
         ("x", {"among": "xyz"}, WRONG, ["y"]),
         ("x", {"among": "xyz"}, FORMAT, ["sensor x", 0.23, ["x"]]),
         ("5", {"among": "12345"}, RIGHT, ["5", 5]),
-        ("pump", {}, RIGHT, [" Pump"]),
+        ("pump", {}, RIGHT, [" Pump", "pompe"]),
+        ("better", {"among": VERDICTS}, RIGHT, ["meilleur", "Le meilleur"]),
+        ("better", {"among": VERDICTS}, WRONG, ["pire", "Égalité", "egalite"]),
+        ("tie", {"among": ["meilleur", "pire", "égalité"]}, RIGHT, ["tie", "EGALITE"]),
+        ("tie", {"among": ["meilleur", "pire", "égalité"]}, WRONG, ["worse"]),
     ],
 )
 def test_a_wrong_answer_is_told_from_a_wrong_format(truth, options, verdict, answers, capsys):
@@ -48,6 +50,30 @@ def test_a_wrong_answer_is_told_from_a_wrong_format(truth, options, verdict, ans
 def test_a_common_slip_is_named(answer, remark, capsys):
     SelfCheck(fingerprint(0.25)).check(*answer)
     assert remark in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("truth", "answer", "named"),
+    [
+        (0.0476975, 0.952, True),
+        (0.0476975, "0,95", True),
+        (0.0476975, 0.9523, True),
+        (0.00311, 0.997, True),
+        (0.9593, 0.0407, True),
+        (0.0476975, 0.951, False),
+        (0.0476975, 0.9519, False),
+        (0.0476975, 0.9, False),
+    ],
+)
+def test_one_minus_the_answer_is_named_even_when_rounded(truth, answer, named):
+    assert ("one minus" in SelfCheck(fingerprint(truth)).verdict(answer)) == named
+
+
+def test_a_remark_of_your_own_and_a_verdict_in_french():
+    check = SelfCheck(fingerprint(0.25), slips={fingerprint(0.5): "Both must work."})
+    assert check.verdict(0.5).endswith("Both must work.")
+    with speaking("fr"):
+        assert check.verdict(0.125) == "Pas encore\u00a0: 0,125 n'est pas la réponse."
 
 
 def test_a_fingerprint_in_a_teacher_s_own_exercise_keeps_its_meaning():
