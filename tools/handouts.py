@@ -98,7 +98,8 @@ def class_files(options: argparse.Namespace) -> dict[str, bytes]:
     """A folder for each student. Numbers once given are kept, and so is homework that is there."""
     folder, listed = options.output, read_list(options.students)
     students = read_record(folder) if (folder / RECORD).exists() else []
-    shared, files = course_files(options.lessons, options.language, solutions=False), {}
+    shared = course_files(options.lessons, options.language, solutions=False)
+    files: dict[str, bytes] = {}
     for name, id_ in listed:
         student = enrol(students, name, id_)
         student.language = options.language

@@ -2,7 +2,6 @@
 
 import math
 import os
-from collections.abc import Sequence
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import Formatter
 from wording import decimal_commas, in_french, tr, use_language
 
 import reliabkit as rk
@@ -70,34 +68,18 @@ def _french_column(column: "pd.Series[Any]") -> "pd.Series[Any]":
     return pd.Series([decimal_commas(number) for number in numbers], column.index)
 
 
-class _CommaTicks(Formatter):
-    def __init__(self, ticks: Formatter) -> None:
-        self.ticks = ticks
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return decimal_commas(self.ticks(x, pos))
-
-    def set_locs(self, locs: Sequence[float]) -> None:
-        self.ticks.set_locs(list(locs))
-
-    def get_offset(self) -> str:
-        return decimal_commas(self.ticks.get_offset())
-
-
 def show(
     drawing: Figure | Axes,
     name: str | None = None,
     folder: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> None:
-    """Show a figure, with decimal commas in French. One that has a name is saved in `folder`."""
-    if in_french():
-        for text in drawing.figure.findobj(Text):
-            text.set_text(decimal_commas(text.get_text()))
-        for ax in drawing.figure.findobj(Axes):
-            for axis in (ax.xaxis, ax.yaxis):
-                axis.set_major_formatter(_CommaTicks(axis.get_major_formatter()))
+    """Show a figure in the lesson's language. One that has a name is saved in `folder`."""
+    # The package names a network's nodes, and no argument can translate those.
+    for text in drawing.figure.findobj(Text):
+        text.set_text(tr(text.get_text()))
     if name is None:
+        rk.plot.save(drawing, "unsaved", None)  # This gives it decimal commas.
         plt.show()
     else:
         notebook.show(drawing, name, folder, **options)

@@ -73,6 +73,11 @@ def _matches(key: str, number: float) -> bool:
     return key in {fingerprint(number + shift) for shift in (-slack, 0, slack)}
 
 
+def _is_cut_to_two_digits(key: str, number: float) -> bool:
+    near = (number + n * _last_place(number) for n in range(-5, 6))
+    return float(f"{number:.1e}") == number and key in map(fingerprint, near)
+
+
 def _lies_between(key: str, low: float, high: float) -> bool:
     number = max(low, high / 1000)
     while number < high and fingerprint(number) != key:
@@ -204,7 +209,7 @@ class SelfCheck:
             return ""
         numbers = _readings(answer)
         for key, name in self.slips.items():
-            if any(_matches(key, number) for number in numbers):
+            if any(_matches(key, n) or _is_cut_to_two_digits(key, n) for n in numbers):
                 return _confusion(name)
         return next(filter(None, (_slip(self.key, number) for number in numbers)), "")
 
@@ -224,14 +229,9 @@ class SelfCheck:
         if any(_matches(self.key, n / 100) for n in numbers):
             return tr('If that is a percentage, write its sign, in quotes: "25%".')
         is_slip = any(fingerprint(n) in self.slips for n in numbers)
-        if not is_slip and any(map(self._is_rounded_from_the_answer, numbers)):
+        if not is_slip and any(_is_cut_to_two_digits(self.key, n) for n in numbers):
             return tr("That is close, but give three significant digits.")
         return None
-
-    def _is_rounded_from_the_answer(self, number: float) -> bool:
-        step = _last_place(number)
-        near = (number + n * step for n in range(-5, 6))
-        return float(f"{number:.1e}") == number and self.key in map(fingerprint, near)
 
 
 @dataclass(frozen=True)

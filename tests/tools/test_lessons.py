@@ -74,6 +74,7 @@ def run(path, parameters, monkeypatch, *, every_output=False):
 
     def show(drawing, *_, **__):
         figure = drawing.figure
+        rk.plot.save(figure, "unsaved", None)
         told.extend([figure.get_suptitle(), *(ax.get_title() for ax in figure.axes)])
         told.extend(ax.get_title("left") for ax in figure.axes)
         if every_output:
@@ -155,7 +156,7 @@ def test_a_parameter_out_of_range_or_with_a_comma_is_named(monkeypatch):
 
 
 def words_of(texts):
-    return set(re.findall(r"[^\W\d_]{3,}", " ".join(texts).lower()))
+    return set(re.findall(r"\b[a-z]{3,}\b", " ".join(texts).replace("_", " ").lower()))
 
 
 @pytest.mark.parametrize("number", [1, 2, 3, 4, 6])
@@ -166,7 +167,14 @@ def test_in_french_it_shows_no_english_and_no_decimal_point(number, monkeypatch,
         re.sub(r"`[^`]*`|\(\w+\.ipynb|<.*>", "", f.read_text("utf-8")) for f in files if f.exists()
     ]
     french = words_of([*prose, *wording.PHRASES.values(), *wording.TERMS.values()])
-    english = words_of([*(cell.source for cell in cells), *wording.TERMS]) - french
+    written = [cell.source for cell in cells if cell.cell_type == "markdown"]
+    english = words_of([*written, *wording.PHRASES, *wording.TERMS]) - french
+    english |= (
+        words_of(
+            re.findall(r'"([a-z_ ]+)"', " ".join(c.source for c in read(LESSONS[number]).cells))
+        )
+        - french
+    )
     told, _ = run(LESSONS[number], {"language": "fr"}, monkeypatch, every_output=True)
     told += capsys.readouterr().out
     assert words_of([told]) & english == set()
