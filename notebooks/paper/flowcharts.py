@@ -15,7 +15,7 @@ def _flowchart(steps, arrows):
     rows = max(row for _, row, _ in steps.values()) + 1
     _, ax = plt.subplots(figsize=(6.4, 0.68 * rows))
     ax.set(xlim=(-0.62, 1.46), ylim=(rows - 0.6, -0.4))
-    size = "xx-small" if (look().width or 140) < 120 else "small"  # The boxes shrink with the page.
+    size = "x-small" if (look().width or 140) < 120 else "small"  # The boxes shrink with the page.
     boxes, small = {}, {"size": size, "ha": "center", "va": "center"}
     starts = {start for start, _, _ in arrows}
     for name, (x, y, text) in steps.items():

@@ -69,7 +69,7 @@ _SYMBOLS = {
 def table(frame: pd.DataFrame, name: str, folder: str | Path | None, *, digits: int = 3) -> None:
     """Show `frame` to `digits` significant digits, and write it into `folder`/tables, if given."""
     shown = frame.apply(_column, digits=digits)
-    shown = shown.rename(index=_heading, columns=_heading)
+    shown = shown.rename(index=_heading, columns=_swept if frame.columns.name else _heading)
     for labels in (shown.index, shown.columns):
         labels.names = [each and _heading(each) for each in labels.names]
     with pd.option_context("display.max_columns", None, "display.max_rows", None):
@@ -99,6 +99,11 @@ def _heading(label: object) -> str:
     return _cell(label, 6)
 
 
+def _swept(value: str | float) -> str:
+    """Named columns are the values of a sweep, and may be text already."""
+    return words(value, in_french(value)) if isinstance(value, str) else _heading(value)
+
+
 def _cell(value: object, digits: int, *, zeros: bool = False) -> str:
     if value is None or value is pd.NA or (isinstance(value, Real) and math.isnan(value)):
         return "–"
@@ -125,10 +130,11 @@ def latex(cells: pd.DataFrame) -> str:
     ]
     if columns.names[-1] is None:
         head[-1][: index.nlevels] = [name or "" for name in index.names]
-    body = [
-        [*labels, *row]
-        for labels, row in zip(index.to_frame().to_numpy(), cells.to_numpy(), strict=True)
-    ]
+    labels = index.to_frame(index=False)
+    if index.nlevels > 1:  # A group is named once.
+        groups = labels.iloc[:, 0]
+        labels.iloc[:, 0] = groups.mask(groups == groups.shift(), "")
+    body = [[*left, *row] for left, row in zip(labels.to_numpy(), cells.to_numpy(), strict=True)]
     head, body = ([" & ".join(map(_tex, row)) + r" \\" for row in rows] for rows in (head, body))
     begin = rf"\begin{{tabular}}{{{'l' * index.nlevels}{'r' * len(columns)}}}"
     lines = [begin, r"\toprule", *head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]

@@ -62,6 +62,9 @@ def test_a_french_table_has_decimal_commas_and_its_csv_has_points(paper, tmp_pat
     paper.table(frame, "t", tmp_path)
     tex = (tmp_path / "tables/t.tex").read_text("utf-8")
     assert all(piece in tex for piece in ("coût", r"v1.2 & 1\,234 & atteint", "0,250", "2{,}50"))
+    sweep = pd.DataFrame([[1, 2]], ["a"], pd.Index(["3.5", 1.125], name="a.alpha"))
+    paper.table(sweep, "sweep", tmp_path)
+    assert r"$\alpha$ (a) & 3,5 & 1,125" in (tmp_path / "tables/sweep.tex").read_text("utf-8")
     assert "0.25" in (tmp_path / "tables/t.csv").read_text("utf-8")
 
 
