@@ -17,17 +17,15 @@ from .model.structure import Structure, gate, k_of_n, network, parallel, series
 from .model.study import Study
 from .planning.campaigns.planner import campaign
 from .planning.campaigns.result import Campaign
-from .planning.campaigns.step import Step
-from .planning.frontiers import frontier
-from .planning.planner import plan
-from .planning.result import Plan
-from .planning.sensitivity.result import Sensitivity
-from .planning.sensitivity.sensitivity import sensitivity
-from .planning.sweeps import sweep
-from .planning.update_result import Update
-from .planning.validation import validate
-from .planning.validation_result import Validation
-from .planning.verdict import update
+from .planning.deciding.step import Step
+from .planning.deciding.update import update
+from .planning.deciding.update_result import Update
+from .planning.plans.planner import plan
+from .planning.plans.result import Plan
+from .planning.plans.sweeps import frontier, sweep
+from .planning.plans.validation import validate
+from .planning.sensitivity.sensitivity import Sensitivity, sensitivity
+from .planning.simulation.validation import Validation
 
 __version__: str
 

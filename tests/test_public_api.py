@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import re
 from functools import cached_property
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import typer
 import reliabkit as rk
 from reliabkit.cli import app
 
+CAMPAIGN = Path(__file__).parents[1] / "data/cooling_loop_campaign.toml"
 PINNED = Path(__file__).with_name("public_api.txt")
 
 
@@ -31,6 +33,12 @@ def members(name, cls):
         [each.name for each in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
     )
     yield from (f"{name}.{field}" for field in fields if not field.startswith("_"))
+    if cls is rk.Campaign:  # It lends out those of its validation.
+        yield from (
+            f"{name}.{each}"
+            for each in dir(rk.load(CAMPAIGN))
+            if re.match("[a-z].*(risk|probability)", each)
+        )
     for attribute, value in inspect.getmembers(cls):
         if not attribute.startswith("_") and inspect.isfunction(value):
             yield from arguments(f"{name}.{attribute}", value)

@@ -19,6 +19,14 @@ Stages = Annotated[
 Calendar = Annotated[
     str | None, Option(metavar="T", help=f"The most time for all stages. {shared.DURATION_HELP}")
 ]
+Rule = Annotated[
+    str | None,
+    Option(
+        metavar="R",
+        help="table (checked by hand, articles known beforehand) or adaptive (a little cheaper). "
+        "By default adaptive, unless the study has benches or a customer.",
+    ),
+]
 Budget = Annotated[float | None, Option(metavar="N", help="The most that it may cost, at worst.")]
 
 
@@ -26,11 +34,20 @@ def stages_from(text: str) -> float:
     return math.inf if text.strip().lower() in ("inf", "∞") else shared.number("--stages", text)
 
 
+def calendar_from(job: Job, text: str | None) -> float | str | None:
+    """A time such as "6 months" goes on as text, where it is none of the study's own."""
+    try:
+        return job.duration("--calendar", text)
+    except InputError:
+        return text
+
+
 def campaign(
     study: shared.StudyFile,
     stages: Stages = "3",
     calendar: Calendar = None,
     budget: Budget = None,
+    rule: Rule = None,
     seed: shared.Seed = 0,
     save: Annotated[
         str | None, Option(metavar="FILE", help="Write the campaign to a new .toml file.")
@@ -46,9 +63,11 @@ def campaign(
     job = Job([study], gate=gate, node_limit=node_limit, output=output)
     if save is not None:
         job.check_new(save, overwrite=overwrite)
-    hours = job.duration("--calendar", calendar)
+    hours = calendar_from(job, calendar)
     with job.running() as loaded:
-        designed = rk.campaign(loaded, stages=most, calendar=hours, budget=budget, rng=seed)
+        designed = rk.campaign(
+            loaded, stages=most, calendar=hours, budget=budget, rule=rule, rng=seed
+        )
     if save is not None:
         tell(f"Wrote {rk.save(designed, save, overwrite=overwrite)}")
     hint = "To agree on it, add --save campaign.toml; `reliabkit decide` then judges each stage."

@@ -17,7 +17,7 @@ from reliabkit.common.display import Table, format_number, format_probability
 from reliabkit.common.errors import InputError
 
 if TYPE_CHECKING:
-    from reliabkit.planning.result import Plan
+    from reliabkit.planning.plans.result import Plan
 
 DRAWS = 200_000
 
@@ -204,7 +204,7 @@ def update(
 def _revised(job: Job, rows: Any, name: str) -> tuple[rk.Study, Any]:
     from reliabkit.files.campaigns import checksum_of
     from reliabkit.model.record import Revision
-    from reliabkit.planning.verdict import after_revision
+    from reliabkit.planning.deciding.update import after_revision
 
     if job.campaign is None:
         raise InputError("--revised cites the campaign that tested the old design: give its file")

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 TEXT_WIDTH = 88
+_WEEK, _YEAR = 168, 8760
 
 
 def format_probability(
@@ -58,6 +59,14 @@ def format_number(value: float) -> str:
 def format_time(value: float, unit: str) -> str:
     """A time or a life in the study's unit: "1,000 h", "20,000 km"."""
     return f"{format_number(value)} {unit}"
+
+
+def lasting(time: float, unit: str) -> str:
+    """A duration; a long one in hours also in weeks or years."""
+    if unit != "h" or time < 2 * _WEEK:
+        return format_time(time, unit)
+    length, name = (_WEEK, "weeks") if time < 2 * _YEAR else (_YEAR, "years")
+    return f"{format_time(time, unit)} ({time / length:,.0f} {name})"
 
 
 def over_time(time: float | None, unit: str) -> str:

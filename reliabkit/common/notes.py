@@ -16,3 +16,14 @@ class Notes:
         """Say that the answer may be wrong: at once, and again beside the answer."""
         warnings.warn(note, stacklevel=2)
         self.add(note)
+
+
+class Note(str):
+    """A note's text, with a `code` by which a page can pick it out or put it in its own words."""
+
+    code: str
+
+    def __new__(cls, text: str, code: str = "") -> "Note":
+        note = super().__new__(cls, text)
+        note.code = code
+        return note

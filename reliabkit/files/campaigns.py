@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Mapping
-from dataclasses import asdict
+import math
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +13,19 @@ from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
 from reliabkit.files.loading import study_from
 from reliabkit.files.saving import study_document, toml_content
-from reliabkit.planning.campaigns.boundaries import Band, Look
-from reliabkit.planning.campaigns.measuring import Measured, Stage
+from reliabkit.model.component import offers
+from reliabkit.model.study import Study
 from reliabkit.planning.campaigns.result import Campaign
-from reliabkit.planning.campaigns.rule import Offer, StagedRule
+from reliabkit.planning.options.catalogue import Lesson, TestOption
+from reliabkit.planning.rules.staged import ADAPTIVE, TABLE, Band, Look, StagedRule
+from reliabkit.planning.simulation.characteristics import Characteristics, Stage
+from reliabkit.planning.statistics.estimate import Credit
 
-FORMAT = 1
+# The format is the kind of rule. Every key is written out here, so that no renaming elsewhere can
+# change a file or its checksum.
+_FORMATS = {ADAPTIVE: 1, TABLE: 2}
+FORMAT = max(_FORMATS.values())
+_STAGE_KEYS = ("first", "last", "reached", "accept", "reject", "cost", "hours", "articles")
 _HEADER = b"""\
 # A test campaign, to be agreed before testing. `reliabkit decide` applies it to the results.
 # No value may be edited, since the checksum covers them all. Comments may be added.
@@ -29,7 +36,8 @@ def campaign_content(campaign: object) -> bytes:
     if not isinstance(campaign, Campaign):
         raise InputError(f"expected a Study or a Campaign, not {checks.shown(campaign)}")
     document = _document(campaign)
-    signed = {"kind": "campaign", "format": FORMAT, "checksum": _checksum(document), **document}
+    signed = {"kind": "campaign", "format": document["format"], "checksum": _checksum(document)}
+    signed |= document
     return _HEADER + toml_content(signed, campaign.study, lambda read: campaign_from(read).study)
 
 
@@ -45,17 +53,83 @@ def _document(campaign: Campaign) -> dict[str, Any]:
         "calendar": campaign.calendar,
         "budget": campaign.budget,
     }
-    looks = [vars(look) | {"bands": [b._asdict() for b in look.bands]} for look in rule.looks]
     return {
         "kind": "campaign",
-        "format": FORMAT,
+        "format": _FORMATS[rule.kind],
         "status": campaign.status,
         "reason": campaign._reason,
         "asked": _given(asked),
-        "rule": vars(rule) | {"offers": [_given(vars(o)) for o in rule.offers], "looks": looks},
-        "measured": asdict(campaign._measured),
+        "rule": _adaptive_section(rule) if rule.kind == ADAPTIVE else _table_section(rule),
+        "measured": _measured_section(campaign._measured),
         "study": study_document(campaign.study),
     }
+
+
+def _option_keys(option: TestOption) -> dict[str, Any]:
+    keys = {"subject": option.subject, "source": option.source, "hours": option.hours}
+    return _given(keys | {"price": option.price, "most": option.most, "cap": option.cap})
+
+
+def _look_sections(looks: Iterable[Look], statistic: str) -> list[dict[str, Any]]:
+    return [
+        {
+            "stage": look.stage,
+            "level": look.level,
+            "reject": look.reject,
+            "cut": look.cut,
+            "accept": look.accept,
+            "bands": [{statistic: start, "level": level} for start, level in look.bands],
+        }
+        for look in looks
+    ]
+
+
+def _adaptive_section(rule: StagedRule) -> dict[str, Any]:
+    lessons = (option.lessons[option.subject] for option in rule.options)
+    return {
+        "offers": [
+            _option_keys(option) | {"worth": worth, "floor": floor}
+            for option, (worth, floor) in zip(rule.options, lessons, strict=True)
+        ],
+        "first": rule.first,
+        "looks": _look_sections(rule.looks, "margin"),
+        "ceiling": rule.ceiling,
+        "calendar": rule.calendar,
+    }
+
+
+def _table_section(rule: StagedRule) -> dict[str, Any]:
+    return {
+        "one_at_a_time": rule.serial,
+        "levels": list(rule.levels),
+        "tests": [
+            _option_keys(o) | {"slots": o.slots, "run_cost": o.run_cost, "run_time": o.run_time}
+            for o in rule.options
+        ],
+        "credits": [
+            {"name": name, "failures": a, "exposure": b}
+            | _given({"shape": shape, "acceleration": acceleration, "units": units})
+            for name, a, b, shape, acceleration, units in rule.credits
+        ],
+        "looks": _look_sections(rule.looks, "estimate"),
+    }
+
+
+def _measured_section(measured: Characteristics) -> dict[str, Any]:
+    keys = {
+        "seed": measured.seed,
+        "verdicts": measured.verdicts,
+        "expected_cost": measured.expected_cost,
+        "expected_cost_se": measured.expected_cost_se,
+        "expected_hours": measured.expected_hours,
+        "most_articles": measured.most_articles,
+        "exact": measured.exact or None,
+        "by_customer": measured.by_customer,
+        "at_worst": measured.at_worst,
+        "one_more_slot": measured.one_more_slot or None,
+        "stages": [{key: getattr(stage, key) for key in _STAGE_KEYS} for stage in measured.stages],
+    }
+    return _given(keys)
 
 
 def _given(keys: Mapping[str, Any]) -> dict[str, Any]:
@@ -73,7 +147,7 @@ def campaign_from(document: Mapping[str, Any]) -> Campaign:
     if (number := checks.whole("format", document.get("format", FORMAT), least=1)) > FORMAT:
         raise InputError(
             f"format = {number} is from a later version of reliabkit, and this one reads campaigns "
-            f"of format {FORMAT}: upgrade reliabkit"
+            f"up to format {FORMAT}: upgrade reliabkit"
         )
     if document.get("checksum") != _checksum(document):
         raise InputError(
@@ -92,12 +166,7 @@ def _campaign(document: Mapping[str, Any]) -> Campaign:
     with located("study"):
         study = study_from(document["study"], Path())[0]
     rule, measured, asked = document["rule"], document["measured"], document["asked"]
-    offers = tuple(Offer(**(dict.fromkeys(["source"]) | keys)) for keys in rule["offers"])
-    looks = tuple(
-        Look(**{**keys, "bands": tuple(Band(**band) for band in keys["bands"])})
-        for keys in rule["looks"]
-    )
-    stages = tuple(Stage(**keys) for keys in measured["stages"])
+    stages = tuple(Stage(*(keys[key] for key in _STAGE_KEYS)) for keys in measured["stages"])
     return Campaign(
         study=study,
         status=document["status"],
@@ -105,7 +174,59 @@ def _campaign(document: Mapping[str, Any]) -> Campaign:
         budget=asked.get("budget"),
         _stages_asked=asked["stages"],
         _reason=document["reason"],
-        _rule=StagedRule(**{**rule, "offers": offers, "looks": looks}),
-        _measured=Measured(**{**measured, "stages": stages}),
+        _rule=(_adaptive_rule if document["format"] == _FORMATS[ADAPTIVE] else _table_rule)(
+            rule, study
+        ),
+        _measured=Characteristics(**{**measured, "stages": stages}),
         _checksum=document["checksum"],
+    )
+
+
+def _option(keys: Mapping[str, Any], study: Study) -> TestOption:
+    subject, source = keys["subject"], keys.get("source")
+    worths = {each.name: each.worth for each in offers(study.components[subject])} if source else {}
+    return TestOption(
+        subject,
+        hours=keys["hours"],
+        price=keys["price"],
+        most=keys["most"],
+        cap=keys["cap"],
+        run_time=keys.get("run_time", keys["hours"]),
+        source=source,
+        source_worth=round(worths[source]) if source else 0.0,
+        slots=keys.get("slots", math.inf),
+        run_cost=keys.get("run_cost", 0.0),
+        lessons={subject: Lesson(keys["worth"], keys["floor"])} if "worth" in keys else {},
+    )
+
+
+def _looks(sections: Iterable[Mapping[str, Any]], statistic: str) -> tuple[Look, ...]:
+    def bands(look: Mapping[str, Any]) -> tuple[Band, ...]:
+        return tuple(Band(band[statistic], band["level"]) for band in look["bands"])
+
+    return tuple(
+        Look(each["stage"], each["level"], each["reject"], each["cut"], each["accept"], bands(each))
+        for each in sections
+    )
+
+
+def _adaptive_rule(section: Mapping[str, Any], study: Study) -> StagedRule:
+    options = tuple(_option(keys, study) for keys in section["offers"])
+    first, looks = section["first"], _looks(section["looks"], "margin")
+    serial = bool(first) and looks[0].stage == 0
+    return StagedRule(
+        ADAPTIVE, options, first, looks, serial, section["ceiling"], section["calendar"]
+    )
+
+
+def _table_rule(section: Mapping[str, Any], study: Study) -> StagedRule:
+    keys = ("name", "failures", "exposure", "shape", "acceleration", "units")
+    return StagedRule(
+        TABLE,
+        tuple(_option(each, study) for each in section["tests"]),
+        section["levels"][0] if section["levels"] else {},
+        _looks(section["looks"], "estimate"),
+        section["one_at_a_time"],
+        levels=tuple(section["levels"]),
+        credits=tuple(Credit(*map(each.get, keys)) for each in section["credits"]),
     )

@@ -1,1 +1,1 @@
-"""Allocate tests, validate plans, and judge their results."""
+"""Which tests to run, and what their results decide. `docs/architecture.md` walks through it."""

@@ -13,9 +13,8 @@ from matplotlib.ticker import FuncFormatter
 from reliabkit.common import checks
 from reliabkit.common.display import format_number, format_percent
 from reliabkit.common.units import HOURS
-from reliabkit.planning.campaigns.measuring import Stage
 from reliabkit.planning.campaigns.result import Campaign
-from reliabkit.planning.campaigns.wording import label
+from reliabkit.planning.simulation.characteristics import Stage
 from reliabkit.plot.campaigns import checked_campaign
 from reliabkit.plot.style import BLUE, FAINT, INK, PALETTE, axes, colours, plain, words
 
@@ -38,7 +37,7 @@ def schedule(campaign: Campaign, *, top: int = 12, ax: Axes | None = None) -> Ax
     tests = tests[[any(s.articles.get(n, 0) >= _SELDOM for s in stages) for n in tests.index]]
     spent = (tests["price"] * tests["expected"]).nlargest(checks.whole("top", top, least=1))
     names = [name for name in tests.index if name in spent.index]
-    hours = {offer.name: offer.hours for offer in campaign._rule.offers}
+    hours = {offer.name: offer.hours for offer in campaign._rule.options}
     lengths = np.array([_length(stage, hours) for stage in stages])
     timed = bool(lengths.all()) and math.isfinite(campaign.stages)
     lengths = lengths if timed else np.ones(len(stages))
@@ -60,7 +59,7 @@ def schedule(campaign: Campaign, *, top: int = 12, ax: Axes | None = None) -> Ax
                 color=colour.get(name, BLUE),
                 alpha=_FIRST if stage.first == 1 else _LATER,
                 edgecolor="white",
-                label=f"{plain(name)}, {label(stage)}",
+                label=f"{plain(name)}, {stage.label}",
             )
             text = f"{count:,.{0 if stage.first == 1 or count >= 10 else 1}f}"
             inside = start + (width / 2 if width > length / 3 else width + length / 10)
@@ -91,7 +90,7 @@ def _label_stages(ax: Axes, campaign: Campaign, middles: np.ndarray, *, timed: b
     name = f"{words('stage', 'étape')} " * few
     reached = f"{words('reached', 'atteinte à')} " * few
     captions = [
-        f"{name}{label(stage).replace(' to ', '–')}\n{reached}{format_percent(stage.reached)}"
+        f"{name}{stage.label.replace(' to ', '–')}\n{reached}{format_percent(stage.reached)}"
         for stage in stages
     ]
     above = ax.secondary_xaxis("top")

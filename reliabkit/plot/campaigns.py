@@ -17,9 +17,10 @@ from reliabkit.common.arrays import Floats
 from reliabkit.common.display import format_number
 from reliabkit.common.errors import InputError
 from reliabkit.model.study import requirement_of
-from reliabkit.planning.campaigns.boundaries import Look
 from reliabkit.planning.campaigns.result import Campaign
-from reliabkit.planning.campaigns.step import Point, Step
+from reliabkit.planning.deciding.replay import Point
+from reliabkit.planning.deciding.step import Step
+from reliabkit.planning.rules.staged import Look
 from reliabkit.plot.style import BLUE, GREY, INK, axes, plain, words
 
 # Light enough to carry a black path, and distinct in grey.
@@ -122,9 +123,9 @@ def boundaries(campaign: Campaign, step: Step | None = None, *, ax: Axes | None 
     """
     rule = checked_campaign(campaign, with_tests=True)._rule
     step = campaign.decide() if step is None else step
-    if not isinstance(step, Step) or step._referee.rule != rule:
+    if not isinstance(step, Step) or step._rule.rule != rule:
         raise InputError(f"step must come from this campaign's `decide`, not {checks.shown(step)}")
-    margins = [point.margin for point in step._path]
+    margins = [point.value for point in step._path]
     drawn = [m for look in rule.looks for m in (look.reject, look.accept) if math.isfinite(m)]
     # A margin far beyond every boundary is drawn at the edge, so that these stay readable.
     shown = np.clip(margins, min(drawn, default=0) - 3, max(drawn, default=0) + 3)

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from reliabkit.common import checks
 from reliabkit.common.display import format_percent
 from reliabkit.common.errors import InputError
-from reliabkit.planning.sensitivity.result import Sensitivity
+from reliabkit.planning.sensitivity.sensitivity import Sensitivity
 from reliabkit.plot.style import BLUE, GREY, INK, RED, axes, plain, words
 
 

@@ -27,7 +27,7 @@ from reliabkit.plot.style import (
 )
 
 if TYPE_CHECKING:
-    from reliabkit.planning.result import Plan
+    from reliabkit.planning.plans.result import Plan
 
 _MARKERS = "osD^vP<>"
 SHOWN = ("met", "already-met")

@@ -6,7 +6,7 @@ import reliabkit as rk
 from reliabkit.common.display import Table, format_percent, format_probability, listed
 from reliabkit.common.errors import InputError
 from reliabkit.planning.deciding.conflicts import SURPRISING
-from reliabkit.planning.sensitivity.result import Sensitivity
+from reliabkit.planning.sensitivity.sensitivity import Sensitivity
 from reliabkit.report.markup import Html, led, notes, section, table
 from reliabkit.report.protocol import Protocol, sentence
 

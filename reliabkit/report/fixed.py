@@ -13,9 +13,9 @@ from reliabkit.common.display import Table, format_number, format_percent
 from reliabkit.model.readings import Results
 from reliabkit.model.study import Study
 from reliabkit.planning.deciding.conflicts import Conflict
-from reliabkit.planning.result import Plan
+from reliabkit.planning.plans.result import Plan
 from reliabkit.planning.rules.risks import limited_risks
-from reliabkit.planning.validation_result import Validation
+from reliabkit.planning.simulation.validation import Validation
 from reliabkit.report import priors
 from reliabkit.report.markup import Html, bullets, notes, section, table
 from reliabkit.report.protocol import BAD, GOOD, LOGGING, OPEN, Protocol, Recommendation

@@ -15,7 +15,7 @@ from reliabkit.model.study import Study, requirement_of
 from reliabkit.planning.campaigns.result import Campaign
 from reliabkit.planning.deciding.conflicts import Conflict, conflict_notes
 from reliabkit.planning.rules.risks import limited_risks
-from reliabkit.planning.validation_result import Validation
+from reliabkit.planning.simulation.validation import Validation
 from reliabkit.report.markup import Html, bullets, element, led, notes, section, table
 from reliabkit.report.plain import Plain
 

@@ -4,11 +4,18 @@ from __future__ import annotations
 
 import math
 
-from reliabkit.common.display import Table, format_number, format_percent, listed, significant
-from reliabkit.planning.campaigns.boundaries import Look
+from reliabkit.common.display import (
+    Table,
+    format_number,
+    format_percent,
+    lasting,
+    listed,
+    significant,
+)
 from reliabkit.planning.campaigns.result import Campaign
-from reliabkit.planning.campaigns.step import Step
-from reliabkit.planning.campaigns.wording import about, label, lasting, margin_text, test_rows
+from reliabkit.planning.campaigns.wording import about
+from reliabkit.planning.deciding.step import Step
+from reliabkit.planning.rules.staged import Look
 from reliabkit.report import priors
 from reliabkit.report.markup import Html, notes, table
 
@@ -22,14 +29,12 @@ def _mean(count: float) -> str:
 
 def tests(campaign: Campaign) -> Html:
     """Every test of the first stage, since the lab must run them, and the main later ones."""
-    found, later = test_rows(campaign._rule, campaign._measured), campaign._measured.stages[1:]
+    found, later = campaign._test_rows(), campaign._measured.stages[1:]
     first = campaign._rule.first
     others = sorted(found.keys() - first.keys(), key=lambda n: (-found[n][1] * found[n][3], n))
     hidden = set(others[MOST_LATER_TESTS:])
     columns = {
-        f"stage\N{NO-BREAK SPACE}{label(each)}, mean": [
-            each.articles.get(name, 0) for name in found
-        ]
+        f"stage\N{NO-BREAK SPACE}{each.label}, mean": [each.articles.get(name, 0) for name in found]
         for each in (later if len(later) < _MOST_STAGE_COLUMNS else ())
     }
     if later:
@@ -48,9 +53,9 @@ def tests(campaign: Campaign) -> Html:
     ]
     counts = ("articles in stage 1", *columns, "most seen") if later else ("articles",)
     remarks = ["“Most seen” is the most that any simulated campaign took."] * bool(later)
-    if any(offer.price != offer.most for offer in campaign._rule.offers if offer.name in found):
+    if any(offer.price != offer.most for offer in campaign._rule.options if offer.name in found):
         remarks.append("Where the time on the bench is paid for, the cost of one is a mean.")
-    unlisted = [o.name for o in campaign._rule.offers if o.name in hidden or o.name not in found]
+    unlisted = [o.name for o in campaign._rule.options if o.name in hidden or o.name not in found]
     if later and unlisted:
         remarks.append(f"Less likely, a later stage may also ask for {listed(unlisted)}.")
     header = ("test of", "each article", "cost of one", *counts)
@@ -65,7 +70,7 @@ def stages(campaign: Campaign) -> Html:
 
     rows = [
         (
-            label(each),
+            each.label,
             f"{sum(each.articles.values()):,.{int(each.first > 1)}f}",
             about(each.cost),
             long(each.hours),
@@ -88,6 +93,10 @@ def stages(campaign: Campaign) -> Html:
     return table(Table(header, rows), "wide totals" if len(found) > 1 else "wide")
 
 
+def margin_text(margin: float) -> str:
+    return f"{margin + 0:.3f}" if abs(margin) < 1e9 else "never"
+
+
 def boundaries(campaign: Campaign) -> Html:
     """The whole rule: no row is ever left out."""
     looks = campaign._rule.looks
@@ -104,7 +113,7 @@ def boundaries(campaign: Campaign) -> Html:
         header.append("in between, plan the next stage to a total cost of")
         rows = [[*row, _onward(look)] for row, look in zip(rows, looks, strict=True)]
     for row, look in zip(rows, looks, strict=True):
-        row.append("" if look.final else margin_text(look.cut))
+        row.append("" if look.reject == look.accept else margin_text(look.cut))
     header.append("if nothing can be tested, accept from")
     remark = (
         "The table of boundaries. A total cost counts each article so far at the most that it "
@@ -117,15 +126,15 @@ def _onward(look: Look) -> str:
     if len(look.bands) == 1:
         return format_number(look.bands[0].level)
     return "\n".join(
-        f"from {margin_text(band.margin)}: {format_number(band.level)}" for band in look.bands
+        f"from {margin_text(band.start)}: {format_number(band.level)}" for band in look.bands
     )
 
 
 def path(step: Step) -> Html:
-    serial = step._referee.rule.serial
+    serial = step._rule.rule.serial
     rows = [
         (str(stage), format_number(cost if serial else level), *map(margin_text, margins), decision)
-        for stage, level, cost, *margins, decision in step._path
+        for stage, level, cost, *margins, decision, _, _ in step._path
         if stage
     ]
     cost = "total cost" if serial else "planned total cost"
@@ -141,7 +150,7 @@ def to_run(campaign: Campaign, step: Step) -> Html:
             f"{step.tests.get(offer.name, 1):,}",
             about(offer.price * step.tests.get(offer.name, 1)),
         )
-        for offer in campaign._rule.offers
+        for offer in campaign._rule.options
         if offer.name in step.tests or offer.source in step.sources.get(offer.subject, ())
     ]
     return table(Table(("test of", "each article", "articles", "cost"), rows), "wide described")

@@ -13,12 +13,12 @@ from reliabkit.common.display import format_percent, listed
 from reliabkit.model.readings import Results
 from reliabkit.model.study import Study
 from reliabkit.planning.campaigns.result import Campaign
-from reliabkit.planning.campaigns.wording import margin_text
 from reliabkit.planning.deciding.conflicts import Conflict
 from reliabkit.planning.sensitivity.scenarios import untested_in
 from reliabkit.report import stage_tables
 from reliabkit.report.markup import Html, bullets, element, figure, notes, section
 from reliabkit.report.protocol import BAD, GOOD, LOGGING, OPEN, Protocol, Recommendation
+from reliabkit.report.stage_tables import margin_text
 
 _DRAWS, _DRAWS_IF_LARGE, _LARGE = 40_000, 5000, 100
 _COSTS = "Costs are in the study's own money or points."
@@ -166,7 +166,7 @@ class Staged(Protocol):
             f"Run every article of the stage, each for its time or until it fails. {LOGGING}",
             "When the stage is complete, compute the margin with the software named at the end, "
             "from the whole log and the campaign's file, whose checksum is given with the "
-            f"signatures. {margin} Before any test it is {margin_text(self.step._path[0].margin)}.",
+            f"signatures. {margin} Before any test it is {margin_text(self.step._path[0].value)}.",
             " ".join(deciding[:-2] or deciding),
         ]
         if campaign.stages > 1:

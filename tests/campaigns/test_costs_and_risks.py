@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 import reliabkit as rk
-from reliabkit.planning.campaigns.boundaries import Band, Look
-from reliabkit.planning.campaigns.rule import Offer, StagedRule
+from reliabkit.planning.options.catalogue import Lesson, TestOption
+from reliabkit.planning.rules.staged import ADAPTIVE, Band, Look, StagedRule
 from tests.campaigns import labs
 
 
@@ -21,10 +21,10 @@ def test_three_stages_come_within_a_tenth_of_the_limit_on_the_thesis_case(staged
     assert staged.good_probability == pytest.approx(0.73, abs=0.005)
 
 
-def test_more_stages_cost_less_and_never_less_than_the_limit(thesis, quick):
+def test_more_stages_cost_less_and_never_less_than_the_limit(thesis):
     limits = {1: 37.2, 2: 24.8, math.inf: 15.1}
     for stages, limit in limits.items():
-        campaign = quick(thesis, stages=stages)
+        campaign = rk.campaign(thesis, stages=stages)
         assert (campaign.status, campaign.stages) == ("met", stages)
         assert limit < campaign.expected_cost < 1.3 * limit
     assert sum(campaign.tests.values()) == 1
@@ -52,8 +52,8 @@ def test_deciding_on_results_made_apart_has_the_risks_and_cost_that_were_stated(
 
 def by_hand(campaign, first, looks, hours=0.0):
     """The campaign with a published rule, on its one component."""
-    offer = Offer("a", None, hours, 1.0, 1.0, math.inf, 0.1, 0.0)
-    rule = StagedRule((offer,), {"a": first}, tuple(looks), looks[-1].level, math.inf)
+    option = TestOption("a", hours, 1.0, 1.0, math.inf, hours, lessons={"a": Lesson(0.1, 0.0)})
+    rule = StagedRule(ADAPTIVE, (option,), {"a": first}, tuple(looks), ceiling=looks[-1].level)
     return dataclasses.replace(campaign, _rule=rule)
 
 
@@ -61,9 +61,9 @@ def one_part(keys, **requirement):
     return rk.Study("a", {"a": keys | {"max_tests": 0}}, requirement)
 
 
-def test_simons_two_stage_design(quick):
+def test_simons_two_stage_design():
     """Stop at 3 successes or fewer in 13; else accept at over 12 in 43 (Simon 1989)."""
-    blank = quick(one_part({"probability": 0.7, "alpha": 5}, reliability=0.3))
+    blank = rk.campaign(one_part({"probability": 0.7, "alpha": 5}, reliability=0.3))
 
     def margin(successes, trials):
         row = {"component": "a", "demands": trials, "failures": trials - successes}
@@ -84,11 +84,11 @@ def test_simons_two_stage_design(quick):
             assert played.cost.mean() == pytest.approx(20.58, abs=0.13)
 
 
-def test_medlins_assurance_test(quick):
+def test_medlins_assurance_test():
     """50 h with 8 failures allowed (Medlin 2023). Short tests stand for one continuous one."""
     keys = {"rate": 65.001 / 300.001, "alpha": 65.001}
     target, goal = math.exp(-1 / 4.2), math.exp(-1 / 6)
-    blank = quick(one_part(keys, reliability=target, time=1))
+    blank = rk.campaign(one_part(keys, reliability=target, time=1))
     with pytest.warns(UserWarning, match="depart"):
         cut = np.mean([blank.decide([("a", 50 / n, True)] * n).margin for n in (8, 9)])
     medlin = by_hand(blank, 50_000, [Look(1, 50_000, cut, cut, cut)], hours=0.001)
@@ -99,9 +99,9 @@ def test_medlins_assurance_test(quick):
     assert (failed.reliability >= goal).mean() == pytest.approx(0.0128, abs=0.001)
 
 
-def test_a_pass_fail_campaign_has_the_risks_that_enumeration_gives(quick):
+def test_a_pass_fail_campaign_has_the_risks_that_enumeration_gives():
     study = rk.Study("a", {"a": {"probability": 0.2, "alpha": 2}}, {"reliability": 0.75})
-    campaign, prior = quick(study), stats.beta(2, 8)
+    campaign, prior = rk.campaign(study), stats.beta(2, 8)
     wrong, cost = {"accept": 0, "reject": 0}, 0
     waiting = [([], 0, 0, 1.0)]
     while waiting:
@@ -124,19 +124,19 @@ def test_a_pass_fail_campaign_has_the_risks_that_enumeration_gives(quick):
     assert campaign.expected_cost == pytest.approx(cost, rel=0.02)
 
 
-def test_posterior_risks_with_a_goal_are_the_ones_kept(thesis, quick):
+def test_posterior_risks_with_a_goal_are_the_ones_kept(thesis):
     study = thesis.changed({"risks": "posterior", "goal": 0.85, "consumer_risk": 0.05})
-    campaign = quick(study, stages=2)
+    campaign = rk.campaign(study, stages=2)
     played = campaign.simulate(50_000, rng=5)
     assert 0.04 < (played[played.accepted].reliability < 0.84).mean() < 0.052
     assert 0.16 < (played[~played.accepted].reliability >= 0.85).mean() < 0.205
     assert "Of the systems that it accepts" in campaign.summary
 
 
-def test_a_structure_that_is_not_coherent_and_flat_at_its_means(quick):
+def test_a_structure_that_is_not_coherent_and_flat_at_its_means():
     halves = {name: {"probability": 0.5, "alpha": 1} for name in "ab"}
     study = rk.Study(rk.gate("xor", "a", "b"), halves, {"reliability": 0.55})
-    campaign = quick(study)
+    campaign = rk.campaign(study)
     assert campaign.status == "met"
     assert set(campaign.tests) == {"a", "b"}
     played = campaign.simulate(20_000, rng=5)

@@ -87,11 +87,15 @@ def test_an_article_stopped_early_is_used_with_a_warning(staged, first):
         assert staged.decide([("c1", 500, False), *first[1:]]).stage == 2
 
 
-def test_failures_after_an_acceptance_are_not_ignored(thesis, staged):
+def test_failures_after_an_acceptance_are_listed_apart_and_the_verdict_stands(thesis, staged):
     rows = labs.at_mean_lives(thesis, staged.tests, {"c1": 1.5, "c2": 2})
-    assert staged.decide(rows).decision == "accept"
-    with pytest.warns(UserWarning, match="the rule said to accept after stage 1"):
-        assert staged.decide(rows + [("c2", 10, True)] * 80).decision == "reject"
+    verdict = staged.decide(rows)
+    with pytest.warns(UserWarning) as said:
+        step = staged.decide(rows + [("c2", 10, True)] * 80)
+    assert (step.decision, step.margin) == ("accept", verdict.margin)
+    assert "80 of c2" in str(said[0].message)
+    assert "point the other way" in str(said[0].message)
+    assert step.probability_good < 0.01 < verdict.probability_good
 
 
 def test_results_that_contradict_a_prior_are_named(thesis, staged, first):
@@ -114,18 +118,18 @@ def test_a_bad_row_is_refused_even_in_an_incomplete_stage(staged, row, words):
         staged.decide([("c1", 1e5, True), row])
 
 
-def test_a_tie_between_twins_is_not_broken_by_rounding(quick):
+def test_a_tie_between_twins_is_not_broken_by_rounding():
     parts = {name: {"rate": 1e-5, "alpha": 2} for name in "ab"}
     study = rk.Study(rk.series("a", "b"), parts, {"reliability": 0.8, "time": 1e4})
-    campaign = quick(study, stages=np.inf)
+    campaign = rk.campaign(study, stages=np.inf)
     assert campaign.tests == {"a": 1}
     for error in (-1e-12, 0, 1e-12):
         assert campaign.decide([("a", 1e5, True), ("b", 1e5 * (1 + error), True)]).tests == {"a": 1}
 
 
-def test_articles_that_the_study_holds_are_not_counted_again(thesis, quick):
+def test_articles_that_the_study_holds_are_not_counted_again(thesis):
     old = [{"component": "c2", "serial": "x", "hours": 1e5, "failed": False}]
-    campaign = quick(thesis.updated(old), stages=1)
+    campaign = rk.campaign(thesis.updated(old), stages=1)
     new = [(name, 1e5, True) for name, count in campaign.tests.items() for _ in range(count)]
     alone, cumulative = campaign.decide(new), campaign.decide([*old, *new])
     assert (cumulative.margin, cumulative.study) == (alone.margin, alone.study)

@@ -38,8 +38,8 @@ def test_the_shipped_campaign_is_for_the_shipped_study_and_accepts_its_results(r
     assert rk.load(root / "reliabkit/cli/starter/study.toml") == loop
 
 
-def test_a_campaign_reads_back_equal(staged, thesis, quick, tmp_path):
-    for number, campaign in enumerate([staged, quick(thesis.changed({"reliability": 0.5}))]):
+def test_a_campaign_reads_back_equal(staged, thesis, tmp_path):
+    for number, campaign in enumerate([staged, rk.campaign(thesis.changed({"reliability": 0.5}))]):
         path = rk.save(campaign, tmp_path / f"{number}.toml")
         again = rk.load(path)
         assert again == campaign
@@ -48,14 +48,14 @@ def test_a_campaign_reads_back_equal(staged, thesis, quick, tmp_path):
         assert checksum_of(campaign) in path.read_text()
 
 
-def test_the_file_needs_neither_the_fault_tree_nor_plain_names(root, quick, tmp_path):
+def test_the_file_needs_neither_the_fault_tree_nor_plain_names(root, tmp_path):
     tree = rk.Study(rk.parallel("è", 'b "2"'), {"è": {"rate": 1e-4}, 'b "2"': {"rate": 1e-4}})
     rk.save(tree, tmp_path / "tree.xml")
     loaded = rk.load(tmp_path / "tree.xml")
     changes = {
         f"{name}.{k}": v for name in loaded.components for k, v in (("rate", 1e-4), ("alpha", 2))
     }
-    campaign = quick(loaded.changed(changes | {"reliability": 0.6, "time": 8760}), stages=1)
+    campaign = rk.campaign(loaded.changed(changes | {"reliability": 0.6, "time": 8760}), stages=1)
     (tmp_path / "tree.xml").unlink()
     assert rk.load(rk.save(campaign, tmp_path / "c.toml")).decide().tests == campaign.tests != {}
 
@@ -81,7 +81,7 @@ def test_what_an_editor_or_a_mail_changes_is_no_damage(root, text, tmp_path):
         (r"(?s)\[study\].*", "", "edited or damaged"),
         (r"(?s)\[asked\].*", "", "edited or damaged"),
         (r"(?s)bands = \[.*", "bands = [", "not valid TOML"),
-        (r"format = 1", "format = 2", "from a later version"),
+        (r"format = 1", "format = 3", "from a later version"),
     ],
 )
 def test_an_edited_or_damaged_file_is_refused(text, tmp_path, old, new, words):

@@ -1,5 +1,7 @@
 """A lab's own log through a campaign's rule: articles still running, and rows out of order."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -60,7 +62,7 @@ def played(agreed, seed):
     """The last step, and the log with each row's stage."""
     rng, rows = np.random.default_rng(seed), []
     rates = {"controller": 1e-3, "inlet valve": 0.02, "pump": 3e-4, "sensor": 4e-4}
-    hours = {offer.name: offer.hours for offer in agreed._rule.offers}
+    hours = agreed.test_hours
     while (step := agreed.decide([row[:3] for row in rows])).decision == "continue":
         rows += [(*row, step.stage) for row in labs.run(step, rates, hours, rng)]
     return step, pd.DataFrame(rows, columns=["component", "hours", "failed", "stage"])
@@ -72,7 +74,10 @@ def test_a_log_sorted_by_component_or_with_its_stages_gives_the_same_verdict(agr
         step, log = played(agreed, seed)
         by_component = log.drop(columns="stage").sort_values("component", kind="stable")
         shuffled = log.sample(frac=1, random_state=seed).to_csv(index=False)
-        for again in (agreed.decide(by_component), decide(shuffled)):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The order of the rows decides")
+            sorted_log = agreed.decide(by_component)
+        for again in (sorted_log, decide(shuffled)):
             assert again.to_frame().equals(step.to_frame())
         stages.add(step.stage)
     assert stages == {1, 2, 3}

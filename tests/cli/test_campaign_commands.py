@@ -5,13 +5,6 @@ from pathlib import Path
 
 import pytest
 
-from reliabkit.planning.campaigns import planner
-
-
-@pytest.fixture(autouse=True)
-def few_draws(monkeypatch):
-    monkeypatch.setattr(planner, "_MOST_DRAWS", 16_000)
-
 
 @pytest.fixture
 def agreed(run, root):

@@ -2,11 +2,9 @@
 
 import re
 from pathlib import Path
-from unittest import mock
 
 import pytest
 
-from reliabkit.planning.campaigns import planner
 from tests.report.pages import labels_of, markup_of, text_of
 
 STUDY = """
@@ -106,8 +104,7 @@ def test_assemblies_take_durations_and_results(run):
 
 
 def test_nor_does_a_campaign(run, files):
-    with mock.patch.object(planner, "_MOST_DRAWS", 6000):
-        designed = run("campaign s.toml --stages 2 --calendar 60000 --save c.toml")
+    designed = run("campaign s.toml --stages 2 --calendar 60000 --save c.toml")
     for done in (designed, run("decide c.toml"), run("decide c.toml r.csv")):
         assert " km" in done.out
         assert not HOURS.search(done.out + done.err), done.out

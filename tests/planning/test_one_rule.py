@@ -9,10 +9,11 @@ from scipy import integrate, optimize, stats
 import reliabkit as rk
 from reliabkit.analysis.credible_bound import CredibleBound
 from reliabkit.analysis.posterior.system import system_of
+from reliabkit.analysis.posterior.truths import Truths
+from reliabkit.planning.options.catalogue import stated_options
 from reliabkit.planning.rules.acceptance import BoundReaches
 from reliabkit.planning.rules.screening import Screen
-from reliabkit.planning.simulation.truths import Batch, Simulation, Truths
-from reliabkit.planning.validation import _programme
+from reliabkit.planning.simulation.simulator import Batch, Simulator
 
 CASES = Path(__file__).with_name("cases")
 
@@ -57,12 +58,11 @@ def test_campaigns_nearest_the_target_get_the_verdict_of_update(bound):
     }
     study = rk.Study(rk.series(rk.parallel("p1", "p2"), "seal"), keys, rk.Requirement(0.99, 1000))
     system = system_of(study)
-    simulation = Simulation(
-        Truths(system), _programme(study, {"pump": 1, "seal": 1}, {}, {}, None), 3
-    )
+    options, counts = stated_options([("pump", np.inf, 1, ()), ("seal", np.inf, 1, ())])
+    simulator = Simulator(system, options, Truths(system))
     rule = BoundReaches(CredibleBound(system, bound, 0.9), 0.99)
-    screen = Screen(rule, simulation.run(Batch(0, 4096))[1], 4096)
-    evidence = simulation.run(Batch(1, 1000))[1]
+    screen = Screen(rule, simulator.fixed_plan(counts, Batch(3, 0, 4096))[1], 4096)
+    evidence = simulator.fixed_plan(counts, Batch(3, 1, 1000))[1]
     passed, unsettled = screen.accepts(evidence)
     nearest = np.argsort(np.abs(screen._margin(screen._statistics(evidence))))[:12]
     verdicts = [

@@ -30,7 +30,7 @@ def test_a_budget_too_small_is_said_with_the_risks_that_it_buys(thesis):
     plan = rk.plan(thesis, method="risk", budget=10)
     assert (plan.status, plan.cost) == ("over-budget", 10)
     assert plan.consumer_risk > 0.1
-    assert "A budget of about" in plan.summary
+    assert "a budget of about" in plan.summary
 
 
 @pytest.mark.parametrize(("target", "status"), [(0.5, "already-met"), (0.97, "improve-design")])

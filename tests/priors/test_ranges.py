@@ -9,8 +9,9 @@ from scipy import special, stats
 
 import reliabkit as rk
 from reliabkit.analysis.posterior.system import system_of
-from reliabkit.planning.simulation.truths import Batch, Simulation, Truths
-from reliabkit.planning.validation import _programme
+from reliabkit.analysis.posterior.truths import Truths
+from reliabkit.planning.options.catalogue import stated_options
+from reliabkit.planning.simulation.simulator import Batch, Simulator
 
 ACCELERATED = [("a", 400, True), ("a", 700, True)] + [("a", 1000, False)] * 18
 
@@ -111,8 +112,10 @@ def test_simulated_results_are_those_that_the_posterior_expects(articles, hours)
     keys = {"weibull_shape": [1.5, 3], "scale": 3e4, "alpha": 2, "acceleration": [20, 30]}
     study = single(keys | ({"test_hours": hours} if np.isfinite(hours) else {}))
     system = system_of(study)
-    simulation = Simulation(Truths(system), _programme(study, {"a": articles}, {}, {}, None), 1)
-    true, evidence = simulation.run(Batch(0, 4000))
+    options, counts = stated_options([("a", hours, articles, ())])
+    true, evidence = Simulator(system, options, Truths(system)).fixed_plan(
+        counts, Batch(1, 0, 4000)
+    )
     moments = system.moments(evidence)
     errors = (true - moments.failed) / np.sqrt(moments.variance)
     assert (errors.mean(), errors.std()) == pytest.approx((0, 1), abs=0.07)

@@ -6,12 +6,10 @@ import html
 import re
 import warnings
 from importlib import resources
-from unittest import mock
 
 import matplotlib.pyplot as plt
 import nbformat
 
-from reliabkit.planning.campaigns import planner
 from reliabkit.report.page import page_of
 
 # Anything that one types: an option, a key, a call, a command, or a method's name.
@@ -26,8 +24,7 @@ def markup_of(study_file, results_file=None, **parameters):
     notebook, names = nbformat.reads(source, as_version=4), {}
     inputs = [str(each) for each in (study_file, results_file) if each]
     given = {"study_file": study_file, "results_file": results_file, "inputs": inputs}
-    few = mock.patch.object(planner, "_MOST_DRAWS", 24_000)
-    with few, plt.rc_context(), warnings.catch_warnings(action="always"):
+    with plt.rc_context(), warnings.catch_warnings(action="always"):
         for cell in notebook.cells:
             tags = cell.metadata.setdefault("tags", [])
             if cell.cell_type == "code":

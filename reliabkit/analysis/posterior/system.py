@@ -61,6 +61,11 @@ class System:
         return System(self.study, time, self.assemblies)
 
     @cached_property
+    def subjects(self) -> dict[str, int]:
+        """The number that evidence gives to each component, and after them to each assembly."""
+        return {name: number for number, name in enumerate((*self.names, *self.assemblies.names))}
+
+    @cached_property
     def diagram(self) -> Diagram:
         return diagram_of(self.study.structure, self.units)
 

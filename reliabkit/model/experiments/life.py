@@ -145,7 +145,7 @@ class LifeTest(Experiment):
     def survivor(self) -> Seen:
         return self.weigh(self.hours, False)
 
-    def _life(self, truth: Parameters) -> Weibull:
+    def life(self, truth: Parameters) -> Weibull:
         """The law of an article's time on the bench."""
         shape: Any = self.wear.shape if truth.shape is None else truth.shape
         speed = self.acceleration if truth.acceleration is None else truth.acceleration
@@ -153,7 +153,7 @@ class LifeTest(Experiment):
         return Weibull(shape, np.log(self.wear.scale / speed) - log_rate / shape)
 
     def expected(self, truth: Parameters) -> tuple[Floats, Floats]:
-        life = self._life(truth)
+        life = self.life(truth)
         hazard = life.hazard(self.hours)
         return -np.expm1(-hazard), life.moment(1, hazard)
 
@@ -166,7 +166,7 @@ class LifeTest(Experiment):
     ) -> Seen:
         rate = np.maximum(truth.rate, 1e-200)
         if truth.shape is not None or truth.acceleration is not None:
-            life = self._life(truth).in_units_of(self.wear.scale)
+            life = self.life(truth).in_units_of(self.wear.scale)
             stop = self.hours / self.wear.scale
             seen = self._summed(*statistics(rng, life, counts, stop, self._shapes))
         elif math.isinf(self.hours):
@@ -190,7 +190,7 @@ class LifeTest(Experiment):
     def longest(self, truth: Parameters, counts: Ints | int, rng: np.random.Generator) -> Floats:
         # The largest of n lives is one life at the n-th root of a uniform level.
         log_level = np.log1p(-rng.random(truth.rate.shape)) / np.maximum(counts, 1)
-        last = self._life(truth).at_hazard(-np.log(np.maximum(-np.expm1(log_level), 1e-300)))
+        last = self.life(truth).at_hazard(-np.log(np.maximum(-np.expm1(log_level), 1e-300)))
         return np.where(np.asarray(counts) > 0, np.minimum(last, self.hours), 0.0)
 
     def tails(self, truth: Parameters, seen: Seen) -> tuple[Floats, Floats]:
@@ -225,7 +225,7 @@ class RangedLifeTest(LifeTest):
         return seen._replace(detail=np.append(learns_shape and math.log(age), age**self._shapes))
 
     def anticipate(self, truth: Parameters) -> Anticipated:
-        life = self._life(truth).in_units_of(self.wear.scale)
+        life = self.life(truth).in_units_of(self.wear.scale)
         hazard = life.hazard(self.hours / self.wear.scale)
         detail = np.append(life.log_moment(hazard), life.moment(self._shapes, hazard))
         return super().anticipate(truth)._replace(detail=detail)

@@ -169,11 +169,14 @@ class Beta(Conjugate):
 
 def stand_in(prior: Prior, mean: float, variance: float) -> Prior:
     """A prior with these moments, which takes the same evidence as this one."""
-    if own := prior.matching(mean, variance):
-        return own
+    return prior.matching(mean, variance) or conjugate_with(mean, variance, prior.on_demand)
+
+
+def conjugate_with(mean: float, variance: float, on_demand: bool) -> Conjugate:
+    """The Gamma law with these moments; or for a probability, the Beta law."""
     mean = max(mean, 1e-100)
     variance = max(variance, 1e-18 * mean**2)
-    if not prior.on_demand:
+    if not on_demand:
         return Gamma(mean**2 / variance, mean / variance)
     mean = min(mean, 1 - 1e-16)
     size = max(mean * (1 - mean) / variance - 1, 1e-3)

@@ -1,1 +1,1 @@
-"""Allocators: from a posterior and the tests on offer to the tests to run."""
+"""Allocators: the searches for a fixed plan."""

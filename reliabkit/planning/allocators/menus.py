@@ -16,7 +16,7 @@ import numpy as np
 from reliabkit.common.arrays import Bools, Floats, Ints
 from reliabkit.planning.allocators import knapsack
 from reliabkit.planning.allocators.knapsack import Items, Relaxation
-from reliabkit.planning.allocators.tracks import MOST_TESTS, Allocation, Bench
+from reliabkit.planning.options.tracks import MOST_TESTS, Allocation, Tracks
 
 Score = Callable[[Allocation], Floats]  # a value for each row; less is better
 _PARTS = 8  # that a hole is cut into
@@ -32,20 +32,20 @@ class Solution(NamedTuple):
 class Menu:
     """Unless `thorough`, it stops filling in early: an approximate score deserves no proof."""
 
-    def __init__(self, bench: Bench, score: Score, *, thorough: bool = False) -> None:
-        self.bench, self._score = bench, score
+    def __init__(self, tracks: Tracks, score: Score, *, thorough: bool = False) -> None:
+        self.tracks, self._score = tracks, score
         self._most_work = 20_000_000 if thorough else 400_000
         self.track = self.tests = np.zeros(0, np.int64)
         self.score = self.cost = np.zeros(0)
-        self._add(np.arange(bench.row.size), _START)
+        self._add(np.arange(tracks.row.size), _START)
         spare = (
-            1000 if not thorough else 200_000 if bench.system.posterior.in_closed_form else 10_000
+            1000 if not thorough else 200_000 if tracks.system.posterior.in_closed_form else 10_000
         )
-        self._most_added = spare + 100 * bench.row.size
+        self._most_added = spare + 100 * tracks.row.size
 
     def _add(self, track: Ints, tests: Ints) -> None:
         """A row of `tests` for each track."""
-        tests = np.clip(tests, 0, self.bench.cap[self.bench.row[track], None])
+        tests = np.clip(tests, 0, self.tracks.cap[self.tracks.row[track], None])
         present = self.track * (MOST_TESTS + 1) + self.tests
         keys = np.sort(track[:, None] * (MOST_TESTS + 1) + tests, axis=None)
         places = np.searchsorted(present, keys)
@@ -57,14 +57,14 @@ class Menu:
         self.track = np.insert(self.track, places, added.track)
         self.tests = np.insert(self.tests, places, added.tests)
         self.score = np.insert(self.score, places, self._score(added))
-        self.cost = np.insert(self.cost, places, self.bench.costs(added))
+        self.cost = np.insert(self.cost, places, self.tracks.costs(added))
 
     def _allocation(self, choice: Ints) -> Allocation:
         return Allocation(self.track[choice], self.tests[choice])
 
     def _items(self, cheapest: bool) -> Items:
         pair = (self.cost, self.score) if cheapest else (self.score, self.cost)
-        return Items(self.bench.row[self.track], *pair)
+        return Items(self.tracks.row[self.track], *pair)
 
     def roughly_cheapest(self, enough: Callable[[Allocation], bool]) -> Allocation:
         """Among the plans that are best for their cost, with the numbers now on the menu."""
@@ -73,23 +73,23 @@ class Menu:
 
     def cheapest(self, most_score: float) -> Solution:
         """If nothing scores low enough, the lowest score."""
-        return self._solve(True, most_score, self.bench.cost_step)
+        return self._solve(True, most_score, self.tracks.cost_step)
 
     def lower_cost(self, most_score: float) -> float:
         """No plan that scores this low costs less."""
-        step = self.bench.cost_step
+        step = self.tracks.cost_step
         bound = max(self._refined(True, most_score, step)[1].bound, 0)
         return step * math.ceil(min(bound / step, 1e300) - 1e-9) if step else bound
 
     def best_within(self, budget: float) -> Solution:
-        if step := self.bench.cost_step:
+        if step := self.tracks.cost_step:
             budget = step * math.floor(min(budget / step, 1e300) + 1e-9)
         return self._solve(False, budget * (1 + 1e-13), 0)
 
     def rivals(self, budget: float, count: int) -> Allocation:
         """Many good plans within the budget, as columns."""
         base = self._refined(False, budget, 0)[1].base
-        tests = self.tests[base][self.bench.row, None] + np.arange(-12, 13)
+        tests = self.tests[base][self.tracks.row, None] + np.arange(-12, 13)
         self._add(np.arange(len(tests)), tests)
         items = self._items(False)
         relaxed = knapsack.relax(items, budget)

@@ -7,7 +7,8 @@ real bound confirms the plan, and on a small system the Polisher then searches o
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -16,14 +17,12 @@ import numpy as np
 from reliabkit.analysis.bounds import normal_factor
 from reliabkit.common.arrays import Floats
 from reliabkit.common.progress import progress
-from reliabkit.planning.allocators.budgets import cheapest_passing
 from reliabkit.planning.allocators.menus import Menu, Solution
-from reliabkit.planning.allocators.obstacles import reach
-from reliabkit.planning.allocators.outcome import Outcome
+from reliabkit.planning.allocators.outcome import Outcome, reach
 from reliabkit.planning.allocators.polishing import Polisher
-from reliabkit.planning.allocators.problem import Problem
 from reliabkit.planning.allocators.surrogate import DeltaVariance, Tangent
-from reliabkit.planning.allocators.tracks import Allocation
+from reliabkit.planning.options.tracks import Allocation, Tracks
+from reliabkit.planning.statistics.bound import Problem
 
 _ROUNDS = 8
 _MOST_RIVALS = 4096
@@ -36,29 +35,29 @@ _SPARE = 0.05
 
 class Optimiser:
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.bench = problem, problem.bench
+        self.problem, self.tracks = problem, problem.tracks
         self.separable = problem.monotone
         standing = problem.standing
         self.simulates_freely = not standing.simulated or standing.effort < _COSTLY_SIMULATION
 
     @cached_property
     def _variance(self) -> DeltaVariance:
-        return DeltaVariance(self.bench)
+        return DeltaVariance(self.tracks)
 
     @cached_property
     def _variance_menu(self) -> Menu:
-        return Menu(self.bench, self._variance, thorough=self.separable)
+        return Menu(self.tracks, self._variance, thorough=self.separable)
 
     def _most_variance(self, allowed: float) -> float:
         factor = normal_factor(self.problem.standing.bound, self.problem.standing.confidence)
         return ((allowed - self.problem.nominal[0]) / factor) ** 2 - self._variance.untestable
 
     def _tangent_menu(self, around: Allocation) -> Menu:
-        return Menu(self.bench, Tangent(self.problem, around))
+        return Menu(self.tracks, Tangent(self.problem, around))
 
     def cheapest(self, allowed: float, start: Allocation | None = None) -> Solution:
         """The cheapest plan whose quick bound is within `allowed`, which `everything` must be."""
-        problem, bench = self.problem, self.bench
+        problem, tracks = self.problem, self.tracks
         if self.separable:
             return self._variance_menu.cheapest(self._most_variance(allowed))
 
@@ -72,15 +71,15 @@ class Optimiser:
         current = self._tangent_menu(safe()).roughly_cheapest(enough) if start is None else start
         tried, margin = {current.key: current}, 0.0
         # On so many components, a last round gains less than a simulated bound's own error.
-        vast = not self.simulates_freely and bench.cap.size > _MOST_ROWS_WITH_RIVALS
+        vast = not self.simulates_freely and tracks.cap.size > _MOST_ROWS_WITH_RIVALS
         for _ in range(_ROUNDS):
             room = allowed - problem.quick(current) - margin
-            before = bench.cost(current)
+            before = tracks.cost(current)
             current = (
                 self._tangent_menu(current).cheapest(room - vast * _SPARE * abs(room)).allocation
             )
             settled = current.key in tried or (
-                vast and abs(bench.cost(current) - before) < 0.02 * before
+                vast and abs(tracks.cost(current) - before) < 0.02 * before
             )
             tried[current.key] = current
             if settled and enough(current):
@@ -88,14 +87,14 @@ class Optimiser:
             margin = 0.0 if enough(current) else 2 * margin + problem.quick(current) - allowed
         found = [*filter(enough, tried.values())]
         found += filter(enough, [safe()] if not (vast and found) else [])
-        best = min([*found, bench.everything], key=bench.cost)
+        best = min([*found, tracks.everything], key=tracks.cost)
         return Solution(best, False)
 
     def best_within(self, budget: float, start: Allocation | None = None) -> Solution:
         """The plan with the best quick bound for this cost. `start` is an affordable one."""
         if self.separable:
             return self._variance_menu.best_within(budget)
-        current = self.bench.nothing if start is None else start
+        current = self.tracks.nothing if start is None else start
         tried: dict[bytes, Allocation] = {}
         while current.key not in tried and len(tried) < _ROUNDS:
             tried[current.key] = current
@@ -118,11 +117,11 @@ class Optimiser:
 
     def confirmed(self) -> Solution:
         """The cheapest plan found whose own bound holds. `everything` must hold."""
-        problem, bench = self.problem, self.bench
+        problem, tracks = self.problem, self.tracks
         best = min(
-            self._aimed(), key=lambda found: (bench.cost(found.allocation), not found.proven)
+            self._aimed(), key=lambda found: (tracks.cost(found.allocation), not found.proven)
         )
-        under = bench.just_under(bench.cost(best.allocation))
+        under = tracks.just_under(tracks.cost(best.allocation))
         if best.proven or under < 0:
             return best
         known = self._least_variance(under)
@@ -131,7 +130,7 @@ class Optimiser:
         # The quick bound has misled, as it can for a very skewed law. Go by the real one alone.
         return Solution(
             cheapest_passing(
-                bench, self._least_variance, problem.holds, known, tolerance=2e-4, first_drop=1e-3
+                tracks, self._least_variance, problem.holds, known, tolerance=2e-4, first_drop=1e-3
             ),
             False,
         )
@@ -140,7 +139,7 @@ class Optimiser:
         """A costly simulation is spared where the quick bound has proved a good guide."""
         return (
             self.simulates_freely
-            or best is self.bench.everything
+            or best is self.tracks.everything
             or (self.problem.quick(plan) <= self.problem.quick(best))
         )
 
@@ -149,10 +148,10 @@ class Optimiser:
 
     def _aimed(self) -> Iterator[Solution]:
         """Plans that hold, found by moving the quick bound's aim by what the real one shows."""
-        problem, bench = self.problem, self.bench
-        yield Solution(bench.everything, False)
+        problem, tracks = self.problem, self.tracks
+        yield Solution(tracks.everything, False)
         aim = allowed = 1 - problem.target
-        floor, last, held, misses = problem.quick(bench.everything), None, False, 0
+        floor, last, held, misses = problem.quick(tracks.everything), None, False, 0
         with progress("Optimising", unit="rounds") as bar:
             for round_ in range(_ROUNDS):
                 if aim <= floor or (held and round_ >= (4 if self.simulates_freely else 1)):
@@ -184,21 +183,21 @@ class Optimal:
     by_bound = True
 
     def allocate(self, problem: Problem) -> Outcome:
-        bench = problem.bench
-        if problem.plainly_holds(bench.nothing):
-            return Outcome(status="already-met", allocation=bench.nothing, proven=True)
-        most = reach(problem, bench.everything)
+        tracks = problem.tracks
+        if problem.plainly_holds(tracks.nothing):
+            return Outcome(status="already-met", allocation=tracks.nothing, proven=True)
+        most = reach(problem, tracks.everything)
         found = most if isinstance(most, Outcome) else _least_cost(problem, most)
         if problem.budget is None or found.improve:
             return found
-        cost = bench.cost(found.allocation)
+        cost = tracks.cost(found.allocation)
         if found.status == "met" and problem.affords(cost):
             return found
         plan, proven = Optimiser(problem).best_within(problem.budget)
         if problem.standing.simulated:
             plan, proven = Polisher(problem).best_within(plan, problem.budget), False
         if problem.holds(plan):
-            least = min(found.least_cost or 0, bench.cost(plan))
+            least = min(found.least_cost or 0, tracks.cost(plan))
             return Outcome(status="met", allocation=plan, least_cost=least)
         needed = cost if found.status == "met" else None
         return replace(found, status="over-budget", allocation=plan, proven=proven, needed=needed)
@@ -206,7 +205,7 @@ class Optimal:
 
 def _least_cost(problem: Problem, most: Allocation, *, narrowing: bool = True) -> Outcome:
     """`most` holds, and is everything unless some tests would lower the bound."""
-    optimiser, bench = Optimiser(problem.up_to(most)), problem.bench
+    optimiser, tracks = Optimiser(problem.up_to(most)), problem.tracks
     plan, proven = optimiser.confirmed()
     polisher = None if optimiser.separable else Polisher(problem)
     if polisher and polisher.feasible:
@@ -216,15 +215,42 @@ def _least_cost(problem: Problem, most: Allocation, *, narrowing: bool = True) -
             narrow = problem.up_to(allowed)
             if narrow.plainly_holds(start := Polisher(narrow).furthest()):
                 rival = _least_cost(narrow, start, narrowing=False).allocation
-                plan = min(plan, rival, key=bench.cost)
+                plan = min(plan, rival, key=tracks.cost)
     if optimiser.simulates_freely:
         # Of the plans at that cost, take the one with most to spare.
-        spare = optimiser.best_within(bench.cost(plan), plan).allocation
-        if problem.worst(spare) < problem.worst(plan) and bench.cost(spare) <= bench.cost(plan):
+        spare = optimiser.best_within(tracks.cost(plan), plan).allocation
+        if problem.worst(spare) < problem.worst(plan) and tracks.cost(spare) <= tracks.cost(plan):
             plan = spare
-    least = bench.cost(plan)
+    least = tracks.cost(plan)
     if not proven:
         least = min(
             least, (polisher if polisher and polisher.feasible else optimiser).least_cost(plan)
         )
     return Outcome(status="met", allocation=plan, proven=proven, least_cost=least)
+
+
+def cheapest_passing(
+    tracks: Tracks,
+    plan_for: Callable[[float], Allocation],
+    passes: Callable[[Allocation], bool],
+    known: Allocation,
+    *,
+    tolerance: float,
+    first_drop: float = 1.0,
+) -> Allocation:
+    """`known` passes. The search stops within `tolerance` of the cost, as a share of it.
+
+    Where the answer is likely to be near, it starts a share `first_drop` below, and widens.
+    """
+    prices = np.concatenate([tracks.article_cost, tracks.sources_cost])
+    step = tracks.cost_step or 0.25 * prices[prices > 0].min(initial=np.inf)
+    low, high = 0.0, tracks.cost(known)
+    while high - low > max(step, tolerance * high):
+        middle = math.sqrt(max(low, step / 2) * high) if high > 4 * low else (low + high) / 2
+        middle, first_drop = max(middle, min(high * (1 - first_drop), high - step)), 4 * first_drop
+        plan = plan_for(middle)
+        if passes(plan):
+            known, high = plan, tracks.cost(plan)
+        else:
+            low = middle
+    return known

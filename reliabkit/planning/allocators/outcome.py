@@ -3,40 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from enum import Enum, auto
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
+
+import numpy as np
 
 from reliabkit.common.arrays import Ints
-from reliabkit.planning.allocators.tracks import Allocation
-
-if TYPE_CHECKING:
-    from reliabkit.planning.allocators.problem import Problem
-
-
-class Cause(Enum):
-    """Why a plan falls short, where that is not simply its budget."""
-
-    MISSES_AT_MEAN_RATES = auto()
-    TOO_UNCERTAIN = auto()
-    THIN_MARGIN = auto()
-    CAPS = auto()
-    STEP_LIMIT = auto()
-    ROUNDS_SPENT = auto()
-    RULE_IS_STUCK = auto()
-    HARDLY_EVER_GOOD = auto()
-    REJECTED_UNTESTED = auto()
-    HARDLY_EVER_BAD = auto()
-    RISKS_OUT_OF_REACH = auto()
-    RISKS_OVER_CAPS = auto()
-    RISKS_OVER_BUDGET = auto()
-
-
-class Obstacle(NamedTuple):
-    """`value` is the unreliability, the chance or the count that goes with the cause."""
-
-    cause: Cause
-    value: float = 0.0
-    names: tuple[str, ...] = ()
+from reliabkit.common.limits import MAX_COUNT
+from reliabkit.planning.allocators.polishing import Polisher
+from reliabkit.planning.diagnosis import Cause, Obstacle, bound_obstacle, to_improve
+from reliabkit.planning.options.tracks import Allocation
+from reliabkit.planning.statistics.bound import Problem
 
 
 class Step(NamedTuple):
@@ -50,7 +26,7 @@ class Outcome:
     """`status` is the Plan's. `needed` is the budget that would do, or a thin margin's tests.
 
     `steps` lead to a plan that was built test by test. A plan with its own `threshold` has the
-    `tally` of the runs that confirmed it.
+    `tally` of the runs that confirmed it, or of `exact` sums; and its status has a `reason`.
     """
 
     status: str
@@ -63,6 +39,28 @@ class Outcome:
     steps: tuple[Step, ...] = ()
     threshold: float | None = None
     tally: Ints | None = None
+    exact: bool = False
+    reason: str = ""
+
+
+def reach(problem: Problem, most: Allocation) -> Allocation | Outcome:
+    """A plan that shows the target, or why none does. `most` is all that the method may buy."""
+    if problem.plainly_holds(most):
+        return most
+    best = most if problem.monotone else Polisher(problem.up_to(most)).furthest()
+    if problem.plainly_holds(best):
+        return best
+    if (obstacle := bound_obstacle(problem, most, best)).cause is not Cause.CAPS:
+        return redesign(problem, obstacle)
+    # The plan spends the caps, and nothing on the rest, where no amount would be enough.
+    caps = problem.tracks.cap
+    spent = Allocation(most.track, np.where(caps < MAX_COUNT, caps, 0))
+    return Outcome(status="over-budget", allocation=spent, obstacle=obstacle)
+
+
+def redesign(problem: Problem, obstacle: Obstacle) -> Outcome:
+    nothing, improve = problem.tracks.nothing, to_improve(problem.system)
+    return Outcome(status="improve-design", allocation=nothing, obstacle=obstacle, improve=improve)
 
 
 class Allocator(Protocol):

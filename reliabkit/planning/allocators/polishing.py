@@ -15,9 +15,9 @@ import numpy as np
 
 from reliabkit.common.arrays import Floats
 from reliabkit.planning.allocators.menus import Menu
-from reliabkit.planning.allocators.problem import Problem
 from reliabkit.planning.allocators.surrogate import DeltaVariance
-from reliabkit.planning.allocators.tracks import Allocation
+from reliabkit.planning.options.tracks import Allocation
+from reliabkit.planning.statistics.bound import Problem
 
 # In nanoseconds, as the two efforts count them.
 _SIMULATING, _RANKING = 3e9, 3e7
@@ -36,14 +36,14 @@ _MOST_NEAR, _LEAST_SAVING = 16, 1e-3
 
 class Polisher:
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.bench = problem, problem.bench
+        self.problem, self.tracks = problem, problem.tracks
         self.allowed = 1 - problem.target
-        self._variance = DeltaVariance(self.bench)
+        self._variance = DeltaVariance(self.tracks)
         effort = problem.standing.effort if problem.standing.simulated else 1.0
         self._tries = int(min(_SIMULATING / effort, _MOST_TRIES))
         self._ranked = int(min(_RANKING / problem.effort, _MOST_LISTED))
         self.feasible = (
-            0 < self.bench.cap.size <= _MOST_ROWS
+            0 < self.tracks.cap.size <= _MOST_ROWS
             and self._tries >= _FEWEST_TRIES
             and self._ranked >= 64
         )
@@ -51,51 +51,53 @@ class Polisher:
 
     def furthest(self) -> Allocation:
         """A plan that holds, or else the nearest to it that was found."""
-        bench, problem = self.bench, self.problem
+        tracks, problem = self.tracks, self.problem
         if not self.feasible:
-            probes = self._probes(bench.everything, bench.nothing, 3)
-            return next(filter(problem.plainly_holds, probes), bench.everything)
-        self._try(bench.nothing, bench.everything)
-        self._try(*self._probes(bench.everything, bench.nothing, _PROBED_ROWS))
-        self._try(*self._probes(bench.nothing, bench.everything, _PROBED_ROWS))
-        self._survey(bench.everything, bench.cost(bench.everything))
+            probes = self._probes(tracks.everything, tracks.nothing, 3)
+            return next(filter(problem.plainly_holds, probes), tracks.everything)
+        self._try(tracks.nothing, tracks.everything)
+        self._try(*self._probes(tracks.everything, tracks.nothing, _PROBED_ROWS))
+        self._try(*self._probes(tracks.nothing, tracks.everything, _PROBED_ROWS))
+        self._survey(tracks.everything, tracks.cost(tracks.everything))
         while not problem.holds(best := min(self._tried.values(), key=problem.worst)):
-            if not self._explored(best, bench.cost(bench.everything)):
+            if not self._explored(best, tracks.cost(tracks.everything)):
                 break
         return best
 
     def cheapest(self, plan: Allocation) -> Allocation:
         """The cheapest plan found, from one that holds."""
-        bench, problem = self.bench, self.problem
+        tracks, problem = self.tracks, self.problem
         if not self.feasible:
             return plan
         alone = np.minimum(
-            bench.cost(plan) / np.maximum(bench.article_cost[plan.track], 1e-300), bench.cap
+            tracks.cost(plan) / np.maximum(tracks.article_cost[plan.track], 1e-300), tracks.cap
         )
-        self._try(bench.nothing, plan)
+        self._try(tracks.nothing, plan)
         self._try(*self._probes(plan, Allocation(plan.track, alone.astype(np.int64)), _PROBED_ROWS))
-        self._survey(plan, bench.cost(plan))
+        self._survey(plan, tracks.cost(plan))
         while True:
-            plan = min(filter(problem.holds, self._tried.values()), key=bench.cost)
-            budget = min(bench.just_under(bench.cost(plan)), (1 - _LEAST_SAVING) * bench.cost(plan))
-            fewer = [*self._probes(plan, bench.nothing, _PROBED_ROWS)]
+            plan = min(filter(problem.holds, self._tried.values()), key=tracks.cost)
+            budget = min(
+                tracks.just_under(tracks.cost(plan)), (1 - _LEAST_SAVING) * tracks.cost(plan)
+            )
+            fewer = [*self._probes(plan, tracks.nothing, _PROBED_ROWS)]
             self._try(*fewer)
             cheaper = any(
-                bench.cost(each) < bench.cost(plan) for each in filter(problem.holds, fewer)
+                tracks.cost(each) < tracks.cost(plan) for each in filter(problem.holds, fewer)
             )
             if not cheaper and (budget < 0 or not self._explored(plan, budget)):
                 return plan
 
     def best_within(self, plan: Allocation, budget: float) -> Allocation:
         """The affordable plan with the best bound found, from the best by the quick bound."""
-        bench, problem = self.bench, self.problem
+        tracks, problem = self.tracks, self.problem
         if not self.feasible:
             return plan
-        self._try(plan, bench.nothing, *self._probes(plan, bench.nothing, _PROBED_ROWS))
-        self._try(*self._probes(bench.nothing, bench.everything, _NARROWED_ROWS))
+        self._try(plan, tracks.nothing, *self._probes(plan, tracks.nothing, _PROBED_ROWS))
+        self._try(*self._probes(tracks.nothing, tracks.everything, _NARROWED_ROWS))
         self._survey(plan, budget)
         while True:
-            affordable = (each for each in self._tried.values() if bench.cost(each) <= budget)
+            affordable = (each for each in self._tried.values() if tracks.cost(each) <= budget)
             plan = min([plan, *affordable], key=problem.worst)
             if problem.holds(plan) or not self._explored(plan, budget, problem.worst(plan)):
                 return plan
@@ -111,8 +113,8 @@ class Polisher:
         """Everything but one of the plan's main rows, if the quick bound misled `cheapest`."""
         if self._misled() < _MISLEADING:
             return []
-        bench = self.bench
-        left_out = self._probes(bench.everything, bench.nothing, _NARROWED_ROWS)
+        tracks = self.tracks
+        left_out = self._probes(tracks.everything, tracks.nothing, _NARROWED_ROWS)
         return [each for each in left_out if (each.tests < plan.tests).any()]
 
     def _error(self, plan: Allocation) -> float:
@@ -122,7 +124,7 @@ class Polisher:
     def _misled(self) -> float:
         """How far the quick bound's error has varied, as a share of the system's deviation."""
         gaps = [self._error(plan) for plan in self._tried.values()]
-        return float(np.ptp(gaps)) / (self._deviation(self.bench.nothing) + 1e-300)
+        return float(np.ptp(gaps)) / (self._deviation(self.tracks.nothing) + 1e-300)
 
     def _survey(self, plan: Allocation, budget: float) -> None:
         """Where the quick bound misleads, the best plan may be nothing like this one.
@@ -130,12 +132,12 @@ class Polisher:
         The first test of a skewed prior can help and the second harm. So try 1, 2, 4... tests of
         each row alone, and of each pair of rows.
         """
-        problem, bench = self.problem, self.bench
+        problem, tracks = self.problem, self.tracks
         if problem.standing.simulated and self._misled() < _MISLEADING:
             return
-        rows = np.argsort(-self._variance(bench.nothing), kind="stable")[:_PROBED_ROWS].tolist()
+        rows = np.argsort(-self._variance(tracks.nothing), kind="stable")[:_PROBED_ROWS].tolist()
         rungs = {
-            row: np.unique(np.minimum(2 ** np.arange(_RUNGS), bench.cap[row])).tolist()
+            row: np.unique(np.minimum(2 ** np.arange(_RUNGS), tracks.cap[row])).tolist()
             for row in rows
         }
         for size in (1, 2):
@@ -145,13 +147,13 @@ class Polisher:
                     tests = np.zeros_like(plan.tests)
                     tests[list(chosen)] = counts
                     plans.append(
-                        Allocation(np.where(tests, plan.track, bench.nothing.track), tests)
+                        Allocation(np.where(tests, plan.track, tracks.nothing.track), tests)
                     )
-            affordable = sorted((p for p in plans if bench.cost(p) <= budget), key=bench.cost)
+            affordable = sorted((p for p in plans if tracks.cost(p) <= budget), key=tracks.cost)
             for each in affordable[: self._tries // 4]:
                 self._try(each)
                 if problem.holds(each):
-                    budget = bench.cost(each)
+                    budget = tracks.cost(each)
                     break
 
     def _probes(self, plan: Allocation, other: Allocation, count: int) -> Iterator[Allocation]:
@@ -168,14 +170,14 @@ class Polisher:
         Say whether one of them was better than `centre`.
         """
         aim = self.allowed if aim is None else aim
-        problem, bench = self.problem, self.bench
+        problem, tracks = self.problem, self.tracks
         plans, most = self._every_plan(budget), self._tries
         # The model can be wrong, so the best few of a short list get more benefit of the doubt.
         fewest = len(self._tried) + _FEWEST_TRIES * (plans is not None)
         if plans is None:
             plans, most = self._near(centre, budget), min(most, len(self._tried) + _MOST_NEAR)
         quick, places = problem.quick_many(plans), self._places(plans, centre)
-        costs, untried = bench.costs(plans).sum(axis=0), np.ones(quick.size, bool)
+        costs, untried = tracks.costs(plans).sum(axis=0), np.ones(quick.size, bool)
         while untried.any() and len(self._tried) < most:
             gap, spread = self._gap(places, centre)
             hope = np.where(untried, (aim - quick - gap) / spread, -np.inf)
@@ -195,16 +197,16 @@ class Polisher:
 
     def _every_plan(self, budget: float) -> Allocation | None:
         """Within the budget, if they are few enough to rank."""
-        bench = self.bench
+        tracks = self.tracks
         track, tests = np.zeros((2, 0, 1), np.int64)
         spent = np.zeros(1)
-        for row, cap in enumerate(bench.cap.tolist()):
-            own = np.flatnonzero(bench.row == row)
-            most = int(min(cap, budget / max(bench.article_cost[own].min(), 1e-300) + 1e-9))
+        for row, cap in enumerate(tracks.cap.tolist()):
+            own = np.flatnonzero(tracks.row == row)
+            most = int(min(cap, budget / max(tracks.article_cost[own].min(), 1e-300) + 1e-9))
             if (most + 1) * own.size * spent.size > 50 * self._ranked:
                 return None
             options = Allocation(np.repeat(own, most + 1), np.tile(np.arange(most + 1), own.size))
-            totals = spent[:, None] + bench.costs(options)
+            totals = spent[:, None] + tracks.costs(options)
             before, added = np.nonzero(totals <= budget * (1 + 1e-12))
             if before.size > self._ranked:
                 return None
@@ -217,7 +219,7 @@ class Polisher:
         menu = self._menu(centre)
         leap = menu.cheapest(self.allowed - self.problem.worst(centre)).allocation
         rivals = menu.rivals(budget, min(self._ranked, 1024))
-        if self.bench.cost(leap) > budget:
+        if self.tracks.cost(leap) > budget:
             return rivals
         return Allocation(*(np.column_stack(pair) for pair in zip(leap, rivals, strict=True)))
 
@@ -231,17 +233,17 @@ class Polisher:
         here = expected(Allocation(*(each[:, None] for each in centre)))
 
         def score(options: Allocation) -> Floats:
-            own = np.arange(centre.tests.size)[:, None] == self.bench.row[options.track]
+            own = np.arange(centre.tests.size)[:, None] == self.tracks.row[options.track]
             varied = (
                 np.where(own, new, old[:, None]) for new, old in zip(options, centre, strict=True)
             )
             return expected(Allocation(*varied)) - here
 
-        return Menu(self.bench, score)
+        return Menu(self.tracks, score)
 
     def _places(self, plans: Allocation, centre: Allocation) -> Floats:
         """The logarithm of each component's deviation, flat where that is too small to matter."""
-        floor = max(self._variance(centre).sum(), 1e-4 * self._variance(self.bench.nothing).sum())
+        floor = max(self._variance(centre).sum(), 1e-4 * self._variance(self.tracks.nothing).sum())
         return np.asarray(np.log(self._variance(plans) + 0.2 * floor + 1e-300) / 2)
 
     def _deviation(self, plan: Allocation) -> float:
@@ -254,7 +256,7 @@ class Polisher:
         tail = min(standing.confidence, 1 - standing.confidence) / 4
         low, high = np.quantile(standing.draws, standing.confidence + np.array([-tail, tail]))
         spacing = (high - low) / (2 * tail * standing.draws.size)
-        return float(_OVERTAKEN * spacing / (self._deviation(self.bench.nothing) + 1e-300))
+        return float(_OVERTAKEN * spacing / (self._deviation(self.tracks.nothing) + 1e-300))
 
     def _gap(self, places: Floats, centre: Allocation) -> tuple[Floats, Floats]:
         """The mean and the deviation of the real bound less the quick one."""

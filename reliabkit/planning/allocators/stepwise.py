@@ -12,11 +12,11 @@ from reliabkit.analysis import bounds
 from reliabkit.common.arrays import Ints
 from reliabkit.common.progress import progress
 from reliabkit.model.priors.base import Moments
-from reliabkit.planning.allocators.obstacles import reach
-from reliabkit.planning.allocators.outcome import Cause, Obstacle, Outcome, Step
-from reliabkit.planning.allocators.problem import Problem
-from reliabkit.planning.allocators.tracks import Allocation
+from reliabkit.planning.allocators.outcome import Outcome, Step, reach
+from reliabkit.planning.diagnosis import Cause, Obstacle
+from reliabkit.planning.options.tracks import Allocation
 from reliabkit.planning.order.ranking import Progress, Ranking
+from reliabkit.planning.statistics.bound import Problem
 
 MOST_STEPS = 200_000
 _TIE = 1e-9
@@ -36,11 +36,13 @@ class Stepwise:
     by_bound = True
 
     def allocate(self, problem: Problem) -> Outcome:
-        bench = problem.bench
-        start = (Step(None, 0.0, 1 - problem.worst(bench.nothing)),)
-        if problem.holds(bench.nothing):
-            return Outcome(status="already-met", allocation=bench.nothing, proven=True, steps=start)
-        blocked = reach(problem, Allocation(bench.nothing.track, bench.cap))
+        tracks = problem.tracks
+        start = (Step(None, 0.0, 1 - problem.worst(tracks.nothing)),)
+        if problem.holds(tracks.nothing):
+            return Outcome(
+                status="already-met", allocation=tracks.nothing, proven=True, steps=start
+            )
+        blocked = reach(problem, Allocation(tracks.nothing.track, tracks.cap))
         limited = problem.budget is not None or self.rounds is not None
         if isinstance(blocked, Outcome) and (blocked.improve or not limited):
             return replace(blocked, steps=start)
@@ -56,7 +58,7 @@ class _Path:
         self.problem, self.rule = problem, rule
         self._steps = self._taken()
         self.rows: list[int] = []
-        self.quick = [problem.quick(problem.bench.nothing)]
+        self.quick = [problem.quick(problem.tracks.nothing)]
         self.stops = [0]  # the numbers of tests after which the rule may stop
         self.obstacle: Obstacle | None = None
 
@@ -65,12 +67,12 @@ class _Path:
 
         The row -1 ends a round.
         """
-        problem, bench, rounds = self.problem, self.problem.bench, self.rule.rounds
-        prices = bench.article_cost[bench.nothing.track].tolist()
-        state, spent, earlier = Progress(problem), 0.0, bench.nothing.tests
+        problem, tracks, rounds = self.problem, self.problem.tracks, self.rule.rounds
+        prices = tracks.article_cost[tracks.nothing.track].tolist()
+        state, spent, earlier = Progress(problem), 0.0, tracks.nothing.tests
         watched = self.rule.slow and rounds is None and problem.budget is None
         for number in range(1, 1 + (MOST_STEPS if rounds is None else rounds)):
-            if not (is_open := state.tests < bench.cap).any():
+            if not (is_open := state.tests < tracks.cap).any():
                 self.obstacle = Obstacle(Cause.RULE_IS_STUCK, number - 1)
                 return
             factors = np.clip(self.rule.ranking(state), -1e300, 1e300)
@@ -93,22 +95,22 @@ class _Path:
 
     def _is_stuck(self, tests: Ints, earlier: Ints) -> bool:
         """Whether all the tests of those lately chosen would hardly narrow the gap."""
-        problem, bench = self.problem, self.problem.bench
+        problem, tracks = self.problem, self.problem.tracks
         chosen = tests > earlier
-        now = Allocation(bench.nothing.track, tests.copy())
-        ever = Allocation(bench.nothing.track, np.where(chosen, bench.cap, tests))
+        now = Allocation(tracks.nothing.track, tests.copy())
+        ever = Allocation(tracks.nothing.track, np.where(chosen, tracks.cap, tests))
         gain, gap = (
             problem.quick(now) - problem.quick(ever),
             problem.worst(now) - (1 - problem.target),
         )
-        if (bench.cap[chosen] < MOST_STEPS).any() or gain > 0.02 * gap:
+        if (tracks.cap[chosen] < MOST_STEPS).any() or gain > 0.02 * gap:
             return False
-        names = tuple(bench.names[row] for row in np.flatnonzero(chosen))
+        names = tuple(tracks.names[row] for row in np.flatnonzero(chosen))
         self.obstacle = Obstacle(Cause.RULE_IS_STUCK, int(tests.sum()), names)
         return True
 
     def after(self, count: int) -> Allocation:
-        nothing = self.problem.bench.nothing
+        nothing = self.problem.tracks.nothing
         rows = np.array(self.rows[:count], np.int64)
         return Allocation(nothing.track, np.bincount(rows, minlength=nothing.tests.size))
 
@@ -151,8 +153,8 @@ class _Path:
 
 
 def _followed(path: _Path) -> Outcome:
-    problem, bench = path.problem, path.problem.bench
-    offsets = {0: problem.worst(bench.nothing) - path.quick[0]}
+    problem, tracks = path.problem, path.problem.tracks
+    offsets = {0: problem.worst(tracks.nothing) - path.quick[0]}
     # Stops known to fall short and to hold. The quick bound guesses; the real one decides.
     short, enough, offset = 0, None, 0.0
     while enough is None or enough - short > 1:
@@ -170,9 +172,9 @@ def _followed(path: _Path) -> Outcome:
         range(count + 1), known, [offsets[k] for k in known]
     )
     worst[-1] = problem.worst(path.after(count))
-    prices = bench.article_cost[bench.nothing.track]
+    prices = tracks.article_cost[tracks.nothing.track]
     rows = path.rows[:count]
-    names, costs = [bench.names[row] for row in rows], np.cumsum(prices[rows]).tolist()
+    names, costs = [tracks.names[row] for row in rows], np.cumsum(prices[rows]).tolist()
     return Outcome(
         status="over-budget" if enough is None else "met",
         allocation=path.after(count),

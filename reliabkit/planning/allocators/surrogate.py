@@ -8,8 +8,8 @@ from reliabkit.analysis import bounds
 from reliabkit.analysis.posterior.evidence import Evidence
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.model.priors.base import Moments
-from reliabkit.planning.allocators.problem import Problem
-from reliabkit.planning.allocators.tracks import Allocation, Bench
+from reliabkit.planning.options.tracks import Allocation, Tracks
+from reliabkit.planning.statistics.bound import Problem
 
 _MOST_CALIBRATION = 1e7
 
@@ -17,16 +17,16 @@ _MOST_CALIBRATION = 1e7
 class DeltaVariance:
     """Each component's term of the delta-method variance, exact while tests keep the means."""
 
-    def __init__(self, bench: Bench) -> None:
-        self.bench = bench
-        posterior = bench.system.posterior
-        self.weight = bench.system.sensitivity()[1][:, 0] ** 2
+    def __init__(self, tracks: Tracks) -> None:
+        self.tracks = tracks
+        posterior = tracks.system.posterior
+        self.weight = tracks.system.sensitivity()[1][:, 0] ** 2
         terms = self.weight * posterior.rate_variance
-        self.untestable = float(np.delete(terms, bench.components).sum())
+        self.untestable = float(np.delete(terms, tracks.components).sum())
 
     def __call__(self, options: Allocation) -> Floats:
-        evidence = self.bench.evidence(options)
-        variance = self.bench.system.posterior.rates(evidence)[1]
+        evidence = self.tracks.evidence(options)
+        variance = self.tracks.system.posterior.rates(evidence)[1]
         return (self.weight[evidence.subjects, None] * variance).reshape(options.tests.shape)
 
 
@@ -37,8 +37,8 @@ class Tangent:
     """
 
     def __init__(self, problem: Problem, around: Allocation) -> None:
-        self.problem, self.bench = problem, problem.bench
-        system, evidence = problem.system, self.bench.evidence(around)
+        self.problem, self.tracks = problem, problem.tracks
+        system, evidence = problem.system, self.tracks.evidence(around)
         if problem.standing.is_normal:
             moments, gradient = system.sensitivity(evidence)
             slope, curvature = gradient[:, 0], gradient[:, 0] ** 2
@@ -60,13 +60,13 @@ class Tangent:
 
     def __call__(self, options: Allocation) -> Floats:
         """The change in the bound, for each row."""
-        rows, index, *values = self._features(self.bench.evidence(options))
+        rows, index, *values = self._features(self.tracks.evidence(options))
         terms = sum(
             weight[index] * (value - origin[index])
             for weight, value, origin in zip(self._weights, values, self._origin, strict=True)
         )
         change = np.bincount(rows, terms, options.tests.size)
-        return np.asarray(change * self._scale[self.bench.row[options.track]])
+        return np.asarray(change * self._scale[self.tracks.row[options.track]])
 
     def _features(self, evidence: Evidence) -> tuple[np.ndarray, ...]:
         """The row of the evidence, the index of the weights, the mean and the variance."""
@@ -105,5 +105,5 @@ class Tangent:
 
 def _one_raised(around: Allocation, more: Ints) -> Allocation:
     """Column i has `more[i]` further tests of component i."""
-    tracks = np.tile(around.track[:, None], more.size)
-    return Allocation(tracks, around.tests[:, None] + np.diag(more))
+    tiled = np.tile(around.track[:, None], more.size)
+    return Allocation(tiled, around.tests[:, None] + np.diag(more))

@@ -1,1 +1,1 @@
-"""Campaigns: tests in stages, with the rule that stops them."""
+"""A campaign: the call that designs one, the result, and how that reads."""

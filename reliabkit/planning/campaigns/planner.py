@@ -6,82 +6,93 @@ import math
 from concurrent.futures import Executor
 from numbers import Real
 
-import numpy as np
-
-from reliabkit.analysis.posterior.system import System, system_of
+from reliabkit.analysis.posterior.system import system_of
 from reliabkit.common import checks
-from reliabkit.common.arrays import Floats, Seed
+from reliabkit.common.arrays import Seed
+from reliabkit.common.display import lasting
 from reliabkit.common.errors import InputError
-from reliabkit.common.randomness import derived, seed_from
+from reliabkit.common.randomness import seed_from
+from reliabkit.common.units import HOURS, ratio
+from reliabkit.model.bench import calendar_hours
 from reliabkit.model.study import Study, requirement_of
-from reliabkit.planning.campaigns.design import Brief, best_rule, mixes, promising
-from reliabkit.planning.campaigns.laboratory import Laboratory
-from reliabkit.planning.campaigns.limits import GRADES, Limits
-from reliabkit.planning.campaigns.measuring import Measured, measure
-from reliabkit.planning.campaigns.obstacles import Finding, settled, shortfall, untested
-from reliabkit.planning.campaigns.referee import Referee
 from reliabkit.planning.campaigns.result import Campaign
-from reliabkit.planning.campaigns.rule import StagedRule
-from reliabkit.planning.campaigns.simulation import Batch, Workers, working
-from reliabkit.planning.rules.risks import BAD, GOOD
-from reliabkit.planning.simulation.truths import Truths
-
-_GLANCE, _MEASURE = 10, 11
-_ATTEMPTS = 3
-_LEAST_DRAWS, _MOST_DRAWS, _MOST_POOLED = 16_000, 600_000, 60_000
-# The work allowed for one simulation, in units of `_effort`.
-_WORK = 1e7
+from reliabkit.planning.options.benches import clock_of, run_time_of
+from reliabkit.planning.order.ranking import OwnRule, ranking_for
+from reliabkit.planning.rules.staged import ADAPTIVE, TABLE
+from reliabkit.planning.search import search
 
 
 def campaign(
     study: Study,
     *,
     stages: float = 3,
-    calendar: float | None = None,
+    calendar: float | str | None = None,
     budget: float | None = None,
+    rule: str | None = None,
+    rank_by: str | OwnRule | None = None,
     rng: Seed = 0,
     executor: Executor | None = None,
 ) -> Campaign:
-    """Tests in up to `stages` stages, and the rule that stops them as soon as the answer is clear.
+    """Tests in stages, and the rule that stops them as soon as the answer is clear.
 
-    After each stage the rule accepts, rejects, or chooses more tests from what has been seen. Both
-    of the requirement's risks hold over the whole campaign, at the least expected cost found.
-    `stages=1` is a fixed plan, and `math.inf` is one test at a time.
+    After each stage the rule accepts, rejects, or asks for more tests. It has the least expected
+    cost found that keeps the consumer's risk, P(accept | bad), and the producer's, P(reject |
+    good), over the whole campaign. The boundaries come from backward induction on simulated
+    systems.
 
-    Stages follow one another, and the articles of a stage run side by side. `calendar` caps the
-    time of the whole, and `budget` its cost in the worst case. Where the risks cannot be kept, the
-    campaign is the best that can be had, and its summary says what would help.
+    - `stages`: the most stages. 1 is a fixed plan, and `math.inf` is one test at a time.
+    - `calendar`: the most time for all stages, as a number in the study's unit or a text such as
+      "6 months". Stages follow one another, and the tests of a stage run side by side.
+    - `budget`: the most that the campaign may cost in the worst case.
+    - `rule`: "table" knows every article beforehand, and can be checked by hand. "adaptive" chooses
+      each stage's tests from the results, and costs a little less. It is the default, unless the
+      study has benches or a customer, or `rank_by` is given: those need the table.
+    - `rank_by`: the order of the tests, as for `plan`. By default, each next article goes where it
+      removes most variance for its price.
+    - `rng`, `executor`: the seed, and where to simulate (threads by default). The same seed gives
+      the same campaign on any executor.
 
-    The same `rng` gives the same campaign on any `executor`. With none, threads are used.
+    Where the risks cannot be kept, the campaign is the best that can be had, and its summary says
+    what would help.
     """
-    limits, seed = Limits(requirement_of(study)), seed_from(rng)
-    stages = _checked_stages(stages)
-    calendar = None if calendar is None else checks.positive("calendar", calendar)
+    requirement_of(study)
+    kind, stages = _checked_kind(study, rule, rank_by), _checked_stages(stages)
+    hours = None if calendar is None else _checked_calendar(study, calendar)
     budget = None if budget is None else checks.non_negative("budget", budget)
-    truths = Truths(system_of(study))
-    draws = int(np.clip(_WORK / _effort(truths.system), _LEAST_DRAWS, _MOST_DRAWS))
-    with working("Designing", int(2.4 * draws), executor) as workers:
-        shares = _shares(truths, limits, workers, draws // 4, derived(seed, _GLANCE))
-        finding = settled(truths.system, shares, draws // 4)
-        # A risk is measured on the bad systems or on the good, so the rarer sets the draws.
-        draws = int(draws * np.clip(0.15 / max(min(shares[[BAD, GOOD]]), 1e-3), 1, 4))
-        # After trials of assemblies, systems come from a pool, which more draws would only repeat.
-        draws = min(draws, _MOST_POOLED) if truths.system.tied else draws
-        hours, money = (math.inf if each is None else each for each in (calendar, budget))
-        brief = Brief(truths, stages, hours, money, limits, draws, seed)
-        finding, rule, measured = (
-            _designed(brief, workers) if finding is None else _untested(brief, finding, workers)
-        )
+    finding, found = search(
+        system_of(study),
+        kind,
+        stages=stages,
+        calendar=hours,
+        budget=budget,
+        ranking=None if rank_by is None else ranking_for(rank_by),
+        seed=seed_from(rng),
+        executor=executor,
+    )
     return Campaign(
         study=study,
         status=finding.status,
-        calendar=calendar,
+        calendar=hours,
         budget=budget,
         _stages_asked=stages,
         _reason=finding.reason,
-        _rule=rule,
-        _measured=measured,
+        _rule=found.rule,
+        _measured=found.measured,
     )
+
+
+def _checked_kind(study: Study, rule: str | None, rank_by: object) -> str:
+    if rank_by is not None and study.benches:
+        raise InputError(
+            "rank_by ranks components, and a bench tests several at once: leave it out"
+        )
+    given = {"benches": study.benches, "a customer": study.customer, "rank_by": rank_by is not None}
+    needs = [what for what, there in given.items() if there]
+    if rule is None:
+        return TABLE if needs else ADAPTIVE
+    if checks.choice("rule", rule, (TABLE, ADAPTIVE)) == ADAPTIVE and needs:
+        raise InputError(f"the adaptive rule cannot take {needs[0]}: use the table rule")
+    return rule
 
 
 def _checked_stages(stages: object) -> float:
@@ -96,57 +107,24 @@ def _checked_stages(stages: object) -> float:
         ) from None
 
 
-def _effort(system: System) -> float:
-    """About what one simulated stage takes, where a unit with a conjugate prior counts as 1."""
-    parts, assemblies = system.parts, len(system.assemblies.names)
-    updates = 0
-    for unit in parts.units_of(parts.uncertain)[0].tolist():
-        prior = parts.priors[parts.owner[unit]]
-        closed = prior.closed_form(parts.laws[unit], system.time) is not None
-        updates += 1 if closed else 4 + 40 * prior.further_scores
-    passes = (system.diagram.size + len(system.units)) * (1 + assemblies) / 30
-    trials = assemblies * (10 + len(system.names) * (1 + assemblies / 4))
-    return float(12 + updates + passes + trials)
-
-
-def _shares(truths: Truths, limits: Limits, workers: Workers, draws: int, seed: int) -> Floats:
-    """Of the systems that the priors allow, the share in each grade."""
-
-    def count(batch: Batch) -> Floats:
-        grades = limits.grade(truths.draw(batch.rng, batch.size).unreliability)
-        return np.bincount(grades, minlength=GRADES) / draws
-
-    parts = Workers(None, workers.done).run(count, draws, truths.system.batch, seed)
-    return np.asarray(np.sum(parts, axis=0))
-
-
-def _untested(
-    brief: Brief, finding: Finding, workers: Workers
-) -> tuple[Finding, StagedRule, Measured]:
-    rule = untested(brief.truths.system, finding.status)
-    return finding, rule, _measured(brief, rule, workers, _LEAST_DRAWS * 4, 0)
-
-
-def _designed(brief: Brief, workers: Workers) -> tuple[Finding, StagedRule, Measured]:
-    """A rule gets one try on fresh draws: a second would only be another chance of a lucky draw."""
-    rivals = [found for mix in mixes(brief, workers) if (found := promising(mix, workers))]
-    if not rivals:
-        return _untested(brief, shortfall(brief, workers), workers)
-    for attempt in range(_ATTEMPTS):
-        tuned = min((best_rule(each, attempt) for each in rivals), key=lambda t: t.score.rank)
-        measured = _measured(brief, tuned.rule, workers, rivals[0][0].draws, attempt)
-        verdicts, hoped = np.array(measured.verdicts), tuned.score.excess <= 1
-        # If tuning left no room for error, the fresh draws must.
-        if brief.limits.score(verdicts, 0, math.inf if hoped else verdicts.sum()).excess <= 1:
-            return Finding("met", ""), tuned.rule, measured
-        if not hoped:
-            break
-    return shortfall(brief, workers), tuned.rule, measured
-
-
-def _measured(
-    brief: Brief, rule: StagedRule, workers: Workers, draws: int, attempt: int
-) -> Measured:
-    system, seed = brief.truths.system, derived(brief.seed, _MEASURE, attempt) % 2**32
-    laboratory, referee = Laboratory(system, rule.offers, brief.truths), Referee(system, rule)
-    return measure(laboratory, referee, brief.limits, workers, draws, seed)
+def _checked_calendar(study: Study, given: float | str) -> float:
+    """In the unit of the study's clock."""
+    clock = clock_of(study)
+    if not isinstance(given, str):
+        calendar = checks.positive("calendar", given)
+    elif per_hour := ratio(HOURS, clock):
+        calendar = calendar_hours(given, "calendar") * float(per_hour)
+    else:
+        raise InputError(
+            f"calendar: the study is in {study.unit}, and nothing says how long a test lasts. Put "
+            f'the tests on a bench with a run_time, such as "13 weeks", or give it in {study.unit}'
+        )
+    for name, bench in study.benches.items():
+        if clock != study.unit and not bench.run_time:
+            raise InputError(f"benches.{name}: give it a run_time, for its runs to fit a calendar")
+        if (needed := run_time_of(study, name, bench.test_hours or 0)) > calendar * (1 + 1e-9):
+            raise InputError(
+                f"benches.{name}: one run takes {lasting(needed, clock)}, and cannot finish within "
+                f"the calendar of {lasting(calendar, clock)}. Lengthen that, or shorten the run"
+            )
+    return calendar

@@ -1,34 +1,38 @@
-"""How a campaign reads: its summary, its rule in words, its tables and its notes."""
+"""How a campaign reads: its summary, its tables and its notes."""
 
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
 
 from reliabkit.common.display import (
+    Result,
     Table,
-    counted,
     format_number,
     format_percent,
-    format_time,
+    lasting,
+    listed,
     significant,
 )
+from reliabkit.common.notes import Note
+from reliabkit.model.assembly import part_named
 from reliabkit.model.component import has_range
-from reliabkit.model.study import requirement_of
-from reliabkit.planning.campaigns.boundaries import DECIMALS, Look
-from reliabkit.planning.campaigns.measuring import Measured, Stage
-from reliabkit.planning.campaigns.rule import Offer, StagedRule
-from reliabkit.planning.rules.risks import limited_risks
-
-if TYPE_CHECKING:
-    from reliabkit.planning.campaigns.result import Campaign
+from reliabkit.model.customer import unknown_to_customer
+from reliabkit.model.study import Study, requirement_of
+from reliabkit.planning.options.benches import clock_of
+from reliabkit.planning.rules import wording
+from reliabkit.planning.rules.risks import limited_risks, shares
+from reliabkit.planning.rules.staged import ADAPTIVE, StagedRule
+from reliabkit.planning.simulation.characteristics import Characteristics
+from reliabkit.planning.simulation.validation import Validation
 
 MOST_ROWS = 20
-_WEEK, _YEAR = 168, 8760
-_MARGIN = (
-    "The margin is the number of standard deviations by which the system's reliability, as "
-    "estimated from the priors and all results so far, clears the target."
-)
+# Two designs of one study differ by about this share of their cost, by chance.
+_DESIGN_NOISE = 0.02
 
 
 def about(value: float) -> str:
@@ -36,232 +40,322 @@ def about(value: float) -> str:
     return format_number(significant(value, 3))
 
 
-def margin_text(margin: float) -> str:
-    return f"{margin + 0:.{DECIMALS}f}"
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Described(Result):
+    """What a campaign holds, and says of itself. `Campaign` adds what can be done with it."""
 
+    study: Study
+    status: str
+    calendar: float | None
+    budget: float | None
+    _stages_asked: float
+    _reason: str
+    _rule: StagedRule
+    _measured: Characteristics
+    _checksum: str | None = field(default=None, compare=False)
 
-def duration(offer: Offer, unit: str) -> str:
-    """Of one article."""
-    if math.isinf(offer.hours):
-        return "to failure"
-    if offer.source is not None:
-        return "another source"
-    return format_time(offer.hours, unit) if offer.hours else "one demand"
-
-
-def lasting(hours: float, unit: str) -> str:
-    if unit != "h" or hours < 2 * _WEEK:
-        return format_time(hours, unit)
-    length, name = (_WEEK, "weeks") if hours < 2 * _YEAR else (_YEAR, "years")
-    return f"{format_time(hours, unit)} ({hours / length:,.0f} {name})"
-
-
-def summary(campaign: Campaign) -> str:
-    if not campaign.stages:
-        accepted = campaign.validation.pass_probability > 0.5
-        opening = {
-            "already-met": "No test is needed: accept the system.",
-            "improve-design": "Testing would not help: the system is not accepted.",
-        }.get(campaign.status, f"No campaign can be run, and the priors {_alone(accepted)}.")
-        return f"{opening} {campaign._reason}"
-    sentences = [_outline(campaign), _spending(campaign), _risks(campaign)]
-    if campaign.status != "met":
-        sentences[:0] = ["No campaign was found that keeps both risks.", campaign._reason]
-        sentences[2] = f"The best that can be done: {sentences[2][0].lower()}{sentences[2][1:]}"
-    return " ".join(sentences)
-
-
-def _alone(accepted: bool) -> str:
-    return f"alone {'do' if accepted else 'do not'} show the target with the confidence asked"
-
-
-def _outline(campaign: Campaign) -> str:
-    sources = sum(map(len, campaign.sources.values()))
-    counts = ((sum(campaign.tests.values()), "test"), (sources, "other source"))
-    first = " and ".join(counted(count, noun) for count, noun in counts if count)
-    if campaign.stages == 1:
-        return f"Run {first} in one stage."
-    if math.isinf(campaign.stages):
-        return f"Run one test at a time, starting with {next(iter(campaign._rule.first))}."
-    return f"Test in up to {campaign.stages} stages, starting with {first}."
-
-
-def _spending(campaign: Campaign) -> str:
-    unit, most = campaign.study.unit, format_number(campaign.max_cost)
-    cost = f"The expected cost is {about(campaign.expected_cost)}, and at most {most}."
-    if campaign.expected_cost == campaign.max_cost:
-        cost = f"The cost is {most}."
-    if not campaign.max_hours:
-        return cost
-    expected = lasting(significant(campaign.expected_hours, 3), unit)
-    if math.isinf(campaign.max_hours):
-        return f"{cost} It takes {expected} on average, since articles run to failure."
-    longest = lasting(campaign.max_hours, unit)
-    if campaign.expected_hours > 0.99 * campaign.max_hours:
-        return f"{cost} It takes {longest}."
-    return f"{cost} It takes {expected} on average, and at most {longest}."
-
-
-def _risks(campaign: Campaign) -> str:
-    need = requirement_of(campaign.study)
-    consumer, producer = (format_percent(getattr(campaign, r) or 0) for r in limited_risks(need))
-    limits = f"{format_percent(need.consumer_risk)} and {format_percent(need.producer_risk)}"
-    against = f"{'within' if campaign.status == 'met' else 'against'} the risks of {limits}"
-    aim = "meet the target" if need.goal is None else f"reach the goal of {need.goal}"
-    if need.risks == "posterior":
-        return (
-            f"Of the systems that it accepts {consumer} miss the target, and of those that it "
-            f"rejects {producer} {aim}, {against}."
+    @cached_property
+    def validation(self) -> Validation:
+        """The risks, from draws that the design never saw. Its probabilities and their errors are
+        also the campaign's own attributes, as in `campaign.consumer_risk`."""
+        verdicts = np.array(self._measured.verdicts)
+        return Validation(
+            **shares(verdicts),
+            rule="its rule accepts",
+            draws=0 if self._measured.exact else int(verdicts.sum()),
+            seed=self._measured.seed,
+            notes=(),
+            _requirement=requirement_of(self.study),
         )
-    return (
-        f"It accepts {consumer} of the systems that miss the target and rejects {producer} of "
-        f"those that {aim}, {against}."
-    )
 
+    @property
+    def consumer_risk_by_customer(self) -> float | None:
+        """The consumer's risk that the requirement limits, under the customer's own priors."""
+        if (verdicts := self._measured.by_customer) is None:
+            return None
+        consumer, _ = limited_risks(requirement_of(self.study))
+        return shares(np.array(verdicts))[consumer]  # type: ignore[no-any-return]
 
-def rule(staged: StagedRule, unit: str) -> tuple[str, ...]:
-    first = staged.looks[0]
-    accept, reject = margin_text(first.accept), margin_text(first.reject)
-    if staged.stages <= 1:
-        when = "When every result is in" if staged.first else "No test is planned. With any results"
-        return _MARGIN, f"{when}, accept if the margin is {accept} or more, and otherwise reject."
-    choice = (
-        "Each further article goes where it removes the most doubt about the system for its price, "
-        "given the results so far."
-    )
-    limits = [f"the cost cannot pass {format_number(staged.max_cost)}"]
-    if math.isfinite(staged.calendar):
-        limits.append(f"the time cannot pass {format_time(staged.calendar, unit)}")
-    end = (
-        f"In all, {' and '.join(limits)}. If no further article is possible, one boundary between "
-        "the two decides."
-    )
-    if staged.serial:
-        each = (
-            "After each test, compare the margin with the boundaries for the cost so far. At "
-            f"first, accept at {accept} or more and reject under {reject}; the two close in as "
-            "the cost grows. In between, run one more test."
+    @property
+    def consumer_risk_at_worst(self) -> float | None:
+        """The largest chance found that a system is bad and accepted, over all true values of the
+        components that the customer calls unknown. The others are drawn from their priors."""
+        return None if self._measured.at_worst is None else self._measured.at_worst[0]
+
+    @property
+    def rule(self) -> tuple[str, ...]:
+        """The decision rule, in sentences that go with `boundaries`."""
+        return wording.sentences(self._rule, self.study.unit, requirement_of(self.study).time or 0)
+
+    @property
+    def summary(self) -> str:
+        if not self._rule.first:
+            shown = "do" if self.validation.pass_probability > 0.5 else "do not"
+            opening = {
+                "already-met": "No test is needed: accept the system.",
+                "improve-design": "Testing would not help: the system is not accepted.",
+            }.get(
+                self.status,
+                f"No campaign can be run, and the priors alone {shown} show the target.",
+            )
+            return f"{opening} {self._reason}"
+        sentences = [self._outline(), self._spending(), *self._risks()]
+        if self.status != "met":
+            failure = "No campaign was found that keeps both risks."
+            sentences[:0] = [failure, self._reason, "What follows is the best that can be done."]
+        return " ".join(sentences)
+
+    def _outline(self) -> str:
+        rule = self._rule
+        first = wording.purchases(rule.tests(rule.first), rule.sources(rule.first))
+        if rule.stages == 1:
+            return f"Run {first} in one stage."
+        if rule.serial:
+            return f"Run one test at a time, starting with {next(iter(rule.first))}."
+        return f"Test in up to {rule.stages} stages, starting with {first}."
+
+    def _spending(self) -> str:
+        rule, measured, clock = self._rule, self._measured, clock_of(self.study)
+        most = format_number(rule.max_cost)
+        cost = f"The expected cost is {about(measured.expected_cost)}, and at most {most}."
+        if measured.expected_cost == rule.max_cost:
+            cost = f"The cost is {most}."
+        if not rule.max_hours:
+            return cost
+        if math.isinf(measured.expected_hours):
+            return (
+                f"{cost} It has no mean duration: articles run to failure, and under these priors "
+                "their mean life is infinite."
+            )
+        expected = lasting(significant(measured.expected_hours, 3), clock)
+        if math.isinf(rule.max_hours):
+            return f"{cost} It takes {expected} on average, since articles run to failure."
+        longest = lasting(rule.max_hours, clock)
+        if measured.expected_hours > 0.99 * rule.max_hours:
+            return f"{cost} It takes {longest}."
+        return f"{cost} It takes {expected} on average, and at most {longest}."
+
+    def _risks(self) -> Iterator[str]:
+        need = requirement_of(self.study)
+        consumer, producer = (
+            format_percent(getattr(self.validation, r) or 0) for r in limited_risks(need)
         )
-        return _MARGIN, each, choice, end
-    sentences = [
-        f"After stage 1, accept if the margin is {accept} or more, and reject if it is under "
-        f"{reject}. In between, go on to stage 2, which raises the cost to the level that the "
-        f"table of boundaries gives for that margin: {_onward(first)}."
-    ]
-    if staged.stages > 2:
-        middle = "stage 2" if staged.stages == 3 else "each later stage"
-        sentences.append(
-            f"After {middle}, do the same, with the boundaries for the cost that it was to reach."
+        limits = f"{format_percent(need.consumer_risk)} and {format_percent(need.producer_risk)}"
+        against = f"{'within' if self.status == 'met' else 'against'} the risks of {limits}"
+        aim = "meet the target" if need.goal is None else f"reach the goal of {need.goal}"
+        if need.risks == "posterior":
+            yield (
+                f"Of the systems that it accepts {consumer} miss the target, and of those that it "
+                f"rejects {producer} {aim}, {against}."
+            )
+        else:
+            yield (
+                f"It accepts {consumer} of the systems that miss the target and rejects {producer} "
+                f"of those that {aim}, {against}."
+            )
+        if (theirs := self.consumer_risk_by_customer) is not None:
+            yield f"Under the customer's priors, the consumer's risk is {format_percent(theirs)}."
+        if (worst := self.consumer_risk_at_worst) is not None:
+            yield (
+                f"At the worst true values found for {listed(unknown_to_customer(self.study))}, "
+                f"the chance of accepting a bad system is {100 * worst:.3g}%."
+            )
+
+    def _test_rows(self) -> dict[str, tuple[float, ...]]:
+        """By test: its hours and price, and its articles at first, on average and at the most."""
+        rule, measured = self._rule, self._measured
+        return {
+            option.name: (
+                option.hours,
+                option.price,
+                rule.first.get(option.name, 0),
+                measured.articles(option.name),
+                measured.most_articles[option.name],
+            )
+            for option in rule.options
+            if option.name in measured.most_articles
+        }
+
+    def _stage_table(self) -> Table:
+        """Where campaigns stop, and what each stage takes if it is reached."""
+        rows = [
+            (
+                stage.label,
+                *map(format_percent, (stage.reached, stage.accept, stage.reject)),
+                f"{sum(stage.articles.values()):,.1f}",
+                about(stage.cost),
+            )
+            for stage in self._measured.stages
+        ]
+        return Table(("stage", "reached", "accepts", "rejects", "mean tests", "mean cost"), rows)
+
+    def _tables(self) -> list[Table]:
+        rule, rows = self._rule, self._test_rows()
+        if not rule.first:
+            return []
+        options = {option.name: option for option in rule.options}
+        ranked = sorted(rows, key=lambda name: (not rows[name][2], -rows[name][1] * rows[name][3]))
+        names = [name for name in rows if name in ranked[:MOST_ROWS]]
+        tests = [
+            (
+                name,
+                wording.duration(options[name], self.study.unit),
+                about(price),
+                f"{first:,}",
+                f"{mean:,.1f}",
+                f"{most:,}",
+            )
+            for name, (_, price, first, mean, most) in rows.items()
+            if name in names
+        ]
+        header = ("test", "each runs", "price", "stage 1", "expected in all", "most seen")
+        credits = wording.credit_table(rule)
+        credits = credits._replace(rows=credits.rows[:MOST_ROWS])
+        if rule.stages == 1:
+            return [Table((*header[:3], "articles"), [row[:4] for row in tests]), credits]
+        levels = [
+            (str(number), *(f"{level.get(name, 0):,}" for name in names))
+            for number, level in enumerate(rule.levels, start=1)
+            if not rule.serial and len(names) <= MOST_ROWS // 2
+        ]
+        return [
+            Table(header, tests),
+            self._stage_table(),
+            Table(("articles by level", *names), levels),
+            credits,
+            wording.boundary_table(
+                rule, list(rule.looks[:: math.ceil(len(rule.looks) / MOST_ROWS)])
+            ),
+        ]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        if not self._rule.first:
+            return self.study.notes
+        found = (*self._method_notes(), *self._cautions(), *self._advice())
+        return (*self.study.notes, *(Note(text, code) for code, text in found))
+
+    def _notes(self) -> tuple[str, ...]:
+        return self.notes
+
+    def _method_notes(self) -> Iterator[tuple[str, str]]:
+        checked, need = self.validation, requirement_of(self.study)
+        yield "rule", " ".join(self.rule[: 2 if self._rule.stages == 1 else 1])
+        error = max(getattr(checked, f"{risk}_se") or 0 for risk in limited_risks(need))
+        method = (
+            f"from {checked.draws:,} simulated campaigns that had no part in the design; the "
+            f"standard error of each risk is {100 * error:.2g} points or less"
         )
-    last = (
-        f"After stage {staged.stages} one boundary is left: accept at it or above, or else reject."
-    )
-    return _MARGIN, *sentences, last, choice, end
-
-
-def _onward(look: Look) -> str:
-    levels = sorted({band.level for band in look.bands})
-    return " to ".join(map(format_number, dict.fromkeys(levels[:1] + levels[-1:])))
-
-
-def label(stage: Stage) -> str:
-    return str(stage.first) if stage.first == stage.last else f"{stage.first} to {stage.last}"
-
-
-def test_rows(staged: StagedRule, measured: Measured) -> dict[str, tuple[float, ...]]:
-    return {
-        offer.name: (
-            offer.hours,
-            offer.price,
-            staged.first.get(offer.name, 0),
-            sum(stage.reached * stage.articles.get(offer.name, 0) for stage in measured.stages),
-            measured.most_articles[offer.name],
+        yield (
+            "simulation",
+            (
+                f"Under the priors, {format_percent(checked.good_probability)} of systems meet the "
+                f"target and {format_percent(checked.pass_probability)} are accepted. The figures "
+                f"are {'sums over every possible result' if self._measured.exact else method}."
+            ),
         )
-        for offer in staged.offers
-        if offer.name in measured.most_articles
-    }
+        if self._measured.at_worst and not self._measured.exact:
+            yield (
+                "worst-case",
+                (
+                    "The worst case was found by search, so it is no proof; its standard error is "
+                    f"{100 * self._measured.at_worst[1]:.2g} points. The other risks are averages "
+                    "over priors."
+                ),
+            )
 
+    def _cautions(self) -> Iterator[tuple[str, str]]:
+        study, tested = self.study, self._measured.most_articles
+        if 1 - self.validation.good_probability < (1 - requirement_of(study).confidence) / 2:
+            yield (
+                "priors-suffice",
+                (
+                    "The priors alone show the target with the confidence asked. The tests are "
+                    "needed only for the consumer's risk, which is about the few systems that "
+                    "miss it."
+                ),
+            )
+        if any(map(has_range, study.components.values())):
+            yield (
+                "ranges",
+                (
+                    "The risks are averages over each range of shape or acceleration, and can be "
+                    "far higher at one end of it."
+                ),
+            )
+        if any(assembly.demands for assembly in study.assemblies.values()):
+            yield (
+                "pooled",
+                (
+                    "An approximation: after past trials of assemblies, the simulated systems "
+                    "come from one weighted sample, whose own error is not in those standard "
+                    "errors."
+                ),
+            )
+        for name in (name for name in study.assemblies if name in tested):
+            inside = dict.fromkeys(
+                study.units.get(u, u) for u in part_named(study.structure, name).units
+            )
+            if parts := [part for part in inside if study.components[part].acceleration != 1]:
+                yield (
+                    "not-accelerated",
+                    (
+                        f"The trials of {name} are not accelerated: they run as in service, and "
+                        f"the acceleration of {listed(parts)} does not apply to them. To age a "
+                        "whole article faster, describe a bench that covers its parts."
+                    ),
+                )
+        if undated := [
+            o.name for o in self._rule.options if o.hours and not o.run_time and o.name in tested
+        ]:
+            yield (
+                "undated",
+                (
+                    f"The duration leaves out the tests of {listed(undated)}, since nothing says "
+                    "how long they last on the calendar. A bench's run_time would."
+                ),
+            )
 
-def tables(campaign: Campaign) -> list[Table]:
-    staged, measured, unit = campaign._rule, campaign._measured, campaign.study.unit
-    offers, rows = {offer.name: offer for offer in staged.offers}, test_rows(staged, measured)
-    ranked = sorted(rows, key=lambda name: (not rows[name][2], -rows[name][1] * rows[name][3]))
-    tests = [
-        (
-            name,
-            duration(offers[name], unit),
-            about(price),
-            f"{first:,}",
-            f"{mean:,.1f}",
-            f"{most:,}",
-        )
-        for name, (_, price, first, mean, most) in rows.items()
-        if name in ranked[:MOST_ROWS]
-    ]
-    header = ("test", "each runs", "price", "stage 1", "expected in all", "most seen")
-    if staged.stages == 1:
-        return [Table((*header[:3], "articles"), [row[:4] for row in tests])]
-    stages = [
-        (
-            label(stage),
-            *map(format_percent, (stage.reached, stage.accept, stage.reject)),
-            f"{sum(stage.articles.values()):,.1f}",
-            about(stage.cost),
-        )
-        for stage in measured.stages
-    ]
-    stopping = Table(("stage", "reached", "accepts", "rejects", "mean tests", "mean cost"), stages)
-    return [Table(header, tests), stopping, _boundaries(staged)]
-
-
-def _boundaries(staged: StagedRule) -> Table:
-    """An outline: `Campaign.boundaries` has every band."""
-    looks = staged.looks[:: math.ceil(len(staged.looks) / MOST_ROWS)]
-    rows = [
-        (str(look.stage), format_number(look.level), *map(margin_text, (look.reject, look.accept)))
-        for look in looks
-    ]
-    header = ("after stage", "of a cost up to", "reject under", "accept from", "else raise it to")
-    if staged.serial:
-        return Table(("from a cost of", *header[2:4]), [row[1:] for row in rows])
-    return Table(header, [(*row, _onward(look)) for row, look in zip(rows, looks, strict=True)])
-
-
-def notes(campaign: Campaign) -> tuple[str, ...]:
-    staged, checked, found = campaign._rule, campaign.validation, list(campaign.study.notes)
-    if not staged.first:
-        return tuple(found)
-    found.append(" ".join(campaign.rule[: 2 if staged.stages == 1 else 1]))
-    need = requirement_of(campaign.study)
-    error = max(getattr(checked, f"{risk}_se") or 0 for risk in limited_risks(need))
-    found.append(
-        f"Under the priors, {format_percent(checked.good_probability)} of systems meet the target "
-        f"and {format_percent(checked.pass_probability)} are accepted. The figures are from "
-        f"{checked.draws:,} simulated campaigns that had no part in the design; the standard "
-        f"error of each risk is {100 * error:.2g} points or less."
-    )
-    if 1 - checked.good_probability < (1 - need.confidence) / 2:
-        found.append(
-            "The priors alone show the target with the confidence asked. The tests are needed only "
-            "for the consumer's risk, which is about the few systems that miss it."
-        )
-    if any(map(has_range, campaign.study.components.values())):
-        found.append(
-            "The risks are averages over each range of shape or acceleration, and can be far "
-            "higher at one end of it."
-        )
-    if any(assembly.demands for assembly in campaign.study.assemblies.values()):
-        found.append(
-            "An approximation: after past trials of assemblies, the simulated systems come from "
-            "one weighted sample, whose own error is not in those standard errors."
-        )
-    if campaign.stages < campaign._stages_asked:
-        why = ": the calendar would leave each less time" * (campaign.calendar is not None)
-        found.append(f"More stages than {campaign.stages} were not found to do better{why}.")
-    if math.isinf(campaign.max_hours):
-        found.append("To shorten the tests, give a calendar, or test_hours and an acceleration.")
-    if (tests := len(campaign._measured.most_articles)) > MOST_ROWS:
-        found.append(f"Only {MOST_ROWS} of the {tests:,} kinds of test are shown.")
-    if len(staged.looks) > MOST_ROWS:
-        found.append("The table has only some of the boundaries; the campaign's file has them all.")
-    return tuple(found)
+    def _advice(self) -> Iterator[tuple[str, str]]:
+        rule, measured, study = self._rule, self._measured, self.study
+        for name, (cost, hours) in measured.one_more_slot.items():
+            gains = [f"about {format_number(cost)} in expected cost"] * (
+                cost > _DESIGN_NOISE * measured.expected_cost
+            )
+            time = f"about {lasting(abs(hours), clock_of(study))} on average"
+            gains += [time] * (hours > _DESIGN_NOISE * measured.expected_hours)
+            saved = " and ".join(gains) or "nothing that can be measured, in cost or in weeks"
+            yield "one-more-slot", f"One more rig, or slot, on {name} would save {saved}."
+        for option in rule.options:
+            bench = study.benches.get(option.name)
+            if (
+                bench
+                and not bench.test_hours
+                and option.hours
+                and option.name in measured.most_articles
+            ):
+                yield (
+                    "length-chosen",
+                    (
+                        f"The length of a test on {option.name}, "
+                        f"{wording.duration(option, study.unit)}, was chosen by the design. Check "
+                        "that a run can hold it, or give test_hours."
+                    ),
+                )
+        if rule.stages < self._stages_asked:
+            why = ": the calendar would leave each less time" * (self.calendar is not None)
+            yield (
+                "fewer-stages",
+                f"More stages than {rule.stages} were not found to do better{why}.",
+            )
+        if math.isinf(rule.max_hours):
+            yield (
+                "to-failure",
+                "To shorten the tests, give a calendar, or test_hours and an acceleration.",
+            )
+        rows = (len(measured.most_articles), len(rule.credits), len(rule.looks))
+        if max(rows) > MOST_ROWS or (rule.kind != ADAPTIVE and rows[0] > MOST_ROWS // 2):
+            yield (
+                "cut-short",
+                "These tables are cut short. The campaign's file and its protocol have them whole.",
+            )

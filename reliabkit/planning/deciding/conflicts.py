@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reliabkit.analysis.posterior.system import FIXED_SEED, system_of
+from reliabkit.analysis.posterior.truths import Truths
 from reliabkit.common.arrays import Floats
 from reliabkit.common.display import listed
 from reliabkit.common.lazy import special
@@ -17,7 +18,6 @@ from reliabkit.model.evidence import experiment_named, weighed
 from reliabkit.model.priors.base import Parameters
 from reliabkit.model.readings import Reading
 from reliabkit.model.study import Study
-from reliabkit.planning.simulation.truths import Truths
 
 SURPRISING = 0.01
 _POINTS = 1021

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from reliabkit.analysis.measures import MEASURES, importance
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError, located
@@ -16,8 +17,8 @@ from reliabkit.model.evidence import anticipated
 from reliabkit.model.priors.base import Moments
 from reliabkit.model.priors.conjugate import Conjugate
 from reliabkit.model.study import Study
-from reliabkit.planning.allocators.problem import Problem
-from reliabkit.planning.allocators.tracks import Allocation
+from reliabkit.planning.options.tracks import Allocation
+from reliabkit.planning.statistics.bound import Problem
 
 # From the study as anticipated so far, a score for each component or unit.
 OwnRule = Callable[[Study], Any]
@@ -27,9 +28,9 @@ class Progress:
     """The tests so far, and each unit's anticipated moments, kept up to date test by test."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.system, self.bench = problem, problem.system, problem.bench
+        self.problem, self.system, self.tracks = problem, problem.system, problem.tracks
         self._as_thesis = problem.standing.bound == "thesis"
-        self.tests = self.bench.nothing.tests.copy()
+        self.tests = self.tracks.nothing.tests.copy()
         # By unit: the three moments, then the variance to rank with.
         self._state = np.array([*self.system.prior, self.system.prior.variance])
         self.units, self.variance = Moments(*self._state[:3]), self._state[3]
@@ -56,8 +57,8 @@ class Progress:
     def _look_ahead(self, row: int, count: int) -> tuple[slice, Floats]:
         posterior = self.system.posterior
         tests = np.arange(count, count + min(count + 32, 512))[None]
-        evidence = self.bench.evidence(
-            Allocation(np.full_like(tests, self.bench.nothing.track[row]), tests)
+        evidence = self.tracks.evidence(
+            Allocation(np.full_like(tests, self.tracks.nothing.track[row]), tests)
         )
         units, moments = posterior.moments(evidence)
         variance = moments.variance
@@ -70,13 +71,13 @@ class Progress:
 
     def study(self) -> Study:
         """The study, had the tests so far come out as anticipated."""
-        bench, components = self.bench, dict(self._study.components)
+        tracks, components = self.tracks, dict(self._study.components)
         for row in np.flatnonzero(self.tests != self._studied).tolist():
-            name, tests = bench.names[row], self.tests[[row]]
+            name, tests = tracks.names[row], self.tests[[row]]
             component = self.problem.study.components[name]
             with located(f"components.{name}"):
                 if tests[0]:
-                    seen = bench.evidence(Allocation(bench.nothing.track[[row]], tests)).seen(0)
+                    seen = tracks.evidence(Allocation(tracks.nothing.track[[row]], tests)).seen(0)
                     component = anticipated(component, seen, tests[0])
                 components[name] = _as_known_now(component)
         self._studied, self._study = self.tests.copy(), replace(self._study, components=components)
@@ -103,7 +104,7 @@ Ranking = Callable[[Progress], Floats]
 
 
 def _of_components(by_component: Callable[[Progress], Floats]) -> Ranking:
-    return lambda progress: by_component(progress)[progress.bench.components]
+    return lambda progress: by_component(progress)[progress.tracks.components]
 
 
 def _variance_improvement(progress: Progress) -> Floats:
@@ -141,6 +142,18 @@ QUICK_RANKINGS: dict[str, Ranking] = {
 }
 
 
+def ranking_for(rank_by: str | OwnRule) -> Ranking:
+    """From a function, or the name of a measure of `importance`."""
+    if callable(rank_by):
+        return by_own_rule(rank_by)
+    checks.choice("rank_by", rank_by, dict.fromkeys([*QUICK_RANKINGS, *MEASURES]))
+    # Butler's is a rank, in which 1 matters most.
+    sign = -1 if rank_by == "butler" else 1
+    return QUICK_RANKINGS.get(rank_by) or by_own_rule(
+        lambda study: sign * importance(study, measures=rank_by)[rank_by]
+    )
+
+
 def by_own_rule(rule: OwnRule) -> Ranking:
     def ranking(progress: Progress) -> Floats:
         study = progress.study()
@@ -167,8 +180,8 @@ def _scores(given: Any, progress: Progress) -> Floats:
             "the rule must return a score for each component, as a mapping or a Series, "
             f"not {checks.shown(given)}"
         )
-    study, bench = progress.system.study, progress.bench
-    owners, left = study.units, zip(bench.names, progress.tests < bench.cap, strict=True)
+    study, tracks = progress.system.study, progress.tracks
+    owners, left = study.units, zip(tracks.names, progress.tests < tracks.cap, strict=True)
     scores: dict[str, list[float]] = {name: [] for name, is_open in left if is_open}
     for name, score in given.items():
         if name not in owners and name not in study.components:
@@ -181,4 +194,4 @@ def _scores(given: Any, progress: Progress) -> Floats:
             )
     if missing := [name for name, own in scores.items() if not own]:
         raise InputError(f"the rule gives no score for {missing[0]!r}, which may be tested")
-    return np.array([max(scores.get(name, [0.0])) for name in bench.names])
+    return np.array([max(scores.get(name, [0.0])) for name in tracks.names])

@@ -1,1 +1,1 @@
-"""Rules: from a posterior to accept or reject, and how often that misleads."""
+"""Rules: from what the tests showed to accept, reject or go on; and how often that misleads."""

@@ -12,7 +12,8 @@ from reliabkit.common.arrays import Bools, Floats, Ints
 from reliabkit.model.requirement import Requirement
 
 # A system misses the target, or meets it and not the goal, or meets both.
-BAD, BETWEEN, GOOD = range(3)
+GRADES = 3
+BAD, BETWEEN, GOOD = range(GRADES)
 RISKS = ("consumer_risk", "producer_risk", "posterior_consumer_risk", "posterior_producer_risk")
 
 

@@ -5,24 +5,28 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from reliabkit.analysis.posterior.marginals import Drawn
 from reliabkit.analysis.posterior.system import System, system_of
-from reliabkit.common.arrays import Bools, Floats
+from reliabkit.analysis.posterior.truths import Truth, Truths, multiplied
+from reliabkit.common.arrays import Floats
 from reliabkit.model.assembly import part_named
 from reliabkit.model.component import Component, has_formula, on_demand, wear_of
 from reliabkit.model.knowledge import span
 from reliabkit.model.priors.base import Parameters
 from reliabkit.model.study import requirement_of
 from reliabkit.planning.campaigns.result import Campaign
+from reliabkit.planning.designer.loop import articles_expected
+from reliabkit.planning.designer.worst_case import ChosenSystems, WorstSystem
 from reliabkit.planning.rules.risks import grades, shares, tally
-from reliabkit.planning.simulation.truths import Truth, Truths
+from reliabkit.planning.simulation.simulator import working
 
 SCENARIOS = {
     "as_believed": "the study is right",
+    "customers_priors": "the customer's priors are right",
     "untested_worse": "the untested parts fail twice as often",
     "acceleration_overstated": "the acceleration is overstated by a quarter",
     "shape_lower": "the Weibull shapes are a quarter lower",
@@ -35,19 +39,23 @@ _HARDLY_TESTED = 0.5
 Change = Callable[[Component, Parameters], Parameters]
 
 
-def articles_expected(campaign: Campaign) -> dict[str, float]:
-    """By component or assembly: the mean number of its articles, and of other sources."""
-    study, stages = campaign.study, campaign._measured.stages
-    expected = dict.fromkeys([*study.components, *study.assemblies], 0.0)
-    for offer in campaign._rule.offers:
-        expected[offer.subject] += sum(s.reached * s.articles.get(offer.name, 0) for s in stages)
-    return expected
+def _articles(campaign: Campaign, names: list[str]) -> Floats:
+    return articles_expected(campaign.study, campaign._rule, campaign._measured, names)
+
+
+def worst_system(campaign: Campaign, draws: int, seed: int) -> WorstSystem | None:
+    """Among the systems that just miss the target, the one that is most often accepted."""
+    systems = ChosenSystems(Truths(campaign._applied.system), campaign.study.components)
+    with working("Searching", 4 * draws, None) as workers:
+        articles = _articles(campaign, systems.names)
+        return systems.worst(campaign._applied, articles, workers, draws, seed)
 
 
 def untested_in(campaign: Campaign) -> list[str]:
     """The components that are tested neither alone nor within an assembly."""
-    study, expected = campaign.study, articles_expected(campaign)
-    tested = {name for name, articles in expected.items() if articles >= _HARDLY_TESTED}
+    study = campaign.study
+    names = [*study.components, *study.assemblies]
+    tested = set(compress(names, _articles(campaign, names) >= _HARDLY_TESTED))
     for assembly in tested.intersection(study.assemblies):
         units = part_named(study.structure, assembly).units
         tested |= {study.units[unit] for unit in units if unit in study.units}
@@ -59,6 +67,8 @@ def scenario_risks(campaign: Campaign, draws: int, seed: int) -> dict[str, dict[
     """The probabilities of `validate` under each scenario that bears on this campaign."""
     need = requirement_of(campaign.study)
     found = {"as_believed": shares(np.array(campaign._measured.verdicts))}
+    if campaign._measured.by_customer:
+        found["customers_priors"] = shares(np.array(campaign._measured.by_customer))
     for name, truths in _worlds(campaign):
         outcomes = campaign._outcomes(truths, draws, seed)
         found[name] = shares(tally(grades(outcomes.unreliability, need), outcomes.accepted))
@@ -75,31 +85,13 @@ def _worlds(campaign: Campaign) -> Iterator[tuple[str, Truths]]:
             if prior.certain and name in untested
         }
         worse = system_of(replace(study, components={**study.components, **known}))
-        yield "untested_worse", _Worse(worse, np.isin(system.names, untested))
-    expected = articles_expected(campaign)
-    if not all(on_demand(each) for name, each in study.components.items() if expected[name]):
+        factors = np.where(np.isin(system.names, untested)[worse.parts.uncertain], _WORSE, 1.0)
+        yield "untested_worse", Truths(worse).altered(partial(multiplied, worse, factors[:, None]))
+    tested = compress(study.components.values(), _articles(campaign, [*study.components]))
+    if not all(map(on_demand, tested)):
         yield "acceleration_overstated", _Mistested(system, _milder)
         yield "shape_lower", _Mistested(system, partial(_reshaped, 1 - _QUARTER, system.time))
         yield "shape_higher", _Mistested(system, partial(_reshaped, 1 + _QUARTER, system.time))
-
-
-def multiplied(system: System, drawn: Drawn, factors: Floats) -> Drawn:
-    """With a row of factors on the rate of each uncertain component."""
-    demanded = [system.parts.priors[each].on_demand for each in system.parts.uncertain]
-    rates = np.minimum(drawn.rates * factors, np.where(demanded, 1.0, np.inf)[:, None])
-    further = {
-        row: own._replace(rate=own.rate * factors[row]) for row, own in drawn.further.items()
-    }
-    return Drawn(rates, further)
-
-
-class _Worse(Truths):
-    def __init__(self, system: System, components: Bools) -> None:
-        super().__init__(system)
-        self._factors = np.where(components[system.parts.uncertain], _WORSE, 1.0)[:, None]
-
-    def drawn(self, rng: np.random.Generator, cases: int) -> Drawn:
-        return multiplied(self.system, super().drawn(rng, cases), self._factors)
 
 
 class _Mistested(Truths):
@@ -107,16 +99,16 @@ class _Mistested(Truths):
 
     def __init__(self, system: System, change: Change) -> None:
         super().__init__(system)
-        self._change = change
+        self._mistest = change
 
-    def draw(self, rng: np.random.Generator, cases: int) -> Truth:
-        truth = super().draw(rng, cases)
+    def at(self, scores: Floats) -> Truth:
+        truth = super().at(scores)
         changed = {
-            number: self._change(component, truth.of[number])
+            number: self._mistest(component, truth.of[number])
             for number, component in enumerate(self.system.study.components.values())
             if number in truth.of and not on_demand(component)
         }
-        return replace(truth, of={**truth.of, **changed})
+        return truth._replace(of={**truth.of, **changed})
 
 
 def _milder(component: Component, true: Parameters) -> Parameters:

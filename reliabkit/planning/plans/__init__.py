@@ -1,0 +1,1 @@
+"""A fixed plan: the call that makes one, the result, its risks, and many plans at once."""

@@ -1,0 +1,1 @@
+"""Test statistics: the one number that a rule looks at."""
