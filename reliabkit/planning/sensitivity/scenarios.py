@@ -22,7 +22,8 @@ from reliabkit.planning.campaigns.result import Campaign
 from reliabkit.planning.designer.loop import articles_expected
 from reliabkit.planning.designer.worst_case import ChosenSystems, WorstSystem
 from reliabkit.planning.rules.risks import grades, shares, tally
-from reliabkit.planning.simulation.simulator import working
+from reliabkit.planning.simulation.characteristics import Rehearsal
+from reliabkit.planning.simulation.simulator import batch_size, working
 
 SCENARIOS = {
     "as_believed": "the study is right",
@@ -32,6 +33,8 @@ SCENARIOS = {
     "shape_lower": "the Weibull shapes are a quarter lower",
     "shape_higher": "the Weibull shapes are a quarter higher",
 }
+# For the two edges of the band together, at each reliability: a standard error of a point.
+_BAND_DRAWS = 5000
 _WORSE, _QUARTER = 2.0, 0.25
 # A part of which a campaign takes fewer articles than this, on average, counts as untested.
 _HARDLY_TESTED = 0.5
@@ -49,6 +52,36 @@ def worst_system(campaign: Campaign, draws: int, seed: int) -> WorstSystem | Non
     with working("Searching", 4 * draws, None) as workers:
         articles = _articles(campaign, systems.names)
         return systems.worst(campaign._applied, articles, workers, draws, seed)
+
+
+def acceptance_band(
+    campaign: Campaign, reliabilities: Floats, seed: int
+) -> tuple[Floats, Floats, Floats]:
+    """Those of these reliabilities that a system can have; and at each, the least and the greatest
+    chance of acceptance found among the ways to spread the unreliability."""
+    rule, names = campaign._applied, campaign.study.components
+    unknown = ChosenSystems.unknown_in(rule.system)
+    truths = unknown.truths if unknown else Truths(rule.system)
+    systems = ChosenSystems(truths, names, at_ends=unknown is not None)
+    # Every batch of campaigns goes through the systems in turn, from the first.
+    batch, rows = batch_size(rule.system), []
+    spreads = systems.spreads(_articles(campaign, systems.names))[:, :batch]
+
+    def accepted(logs: Floats, draws: int, seed: int) -> Floats:
+        rehearsal = Rehearsal(rule, systems.given(logs), timed=False)
+        which = np.arange(draws) % batch % logs.shape[1]
+        verdicts = rehearsal.follow(workers, draws, seed)[0].accepted
+        return np.asarray(np.bincount(which, verdicts) / np.bincount(which))
+
+    with working("Simulating", 3 * _BAND_DRAWS * len(reliabilities), None) as workers:
+        for number, reliability in enumerate(reliabilities.tolist() if spreads.size else ()):
+            if (logs := systems.just_missing(spreads, reliability)).size:
+                order = np.argsort(accepted(logs, 2 * _BAND_DRAWS, seed + 2 * number))
+                # Fresh campaigns, since the two ends were picked partly for their luck.
+                ends = accepted(logs[:, order[[0, -1]]], _BAND_DRAWS, seed + 2 * number + 1)
+                rows.append((reliability, ends.min(), ends.max()))
+    found, least, most = np.array(rows).reshape(-1, 3).T
+    return found, least, most
 
 
 def untested_in(campaign: Campaign) -> list[str]:
