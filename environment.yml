@@ -9,15 +9,15 @@ dependencies:
   - matplotlib>=3.9
   - numba>=0.61
   - numpy>=2.0
-  - openpyxl>=3.1
-  - pandas>=2.2
+  - openpyxl>=3.1.3
+  - pandas>=2.2.2
   - pillow>=10.0
   - scipy>=1.15.3
   - seaborn>=0.13.2
   - sympy>=1.13
   - tomli-w>=1.0
   - tqdm>=4.66
-  - typer>=0.16
+  - typer>=0.18
   # The notebook extra
   - ipykernel>=6.29,<7
   - ipywidgets>=8.1

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import accumulate
 from numbers import Real
 from typing import TYPE_CHECKING
 
@@ -139,7 +138,8 @@ def sequential_from(
                 f"reject[{row}] = {rejects[row]:g} must be below accept[{row}] = {time:g}"
             )
     # A later failure cannot come before a stop that an earlier one passed, so a blank repeats it.
-    rejects = list(accumulate(rejects, lambda before, time: time or before))
+    for row in range(1, last):
+        rejects[row] = rejects[row] or rejects[row - 1]
     for name, times in (("accept", accepts), ("reject", rejects)):
         for row in range(1, len(times)):
             if times[row] < times[row - 1]:

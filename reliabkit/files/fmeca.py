@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from reliabkit.files.tables.asides import is_total
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.layout import Column, Context, Kind, Layout
 from reliabkit.files.tables.reader import Table, read_sparing_guesses, read_table
+from reliabkit.files.tables.values import shown_text
 from reliabkit.files.text import PathLike, checked_encoding
 
 if TYPE_CHECKING:
@@ -65,4 +67,6 @@ def read_fmeca(path: PathLike, *, encoding: str | None = None) -> pd.DataFrame:
 
 def _read(grid: Grid) -> Table:
     grid.drop_continuations()
+    rows = zip(grid.rows, grid.column("item"), grid.column("mode"), strict=True)
+    grid.drop({n for n, item, mode in rows if mode == "" and is_total(shown_text(item))})
     return read_table(grid)

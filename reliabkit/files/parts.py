@@ -29,7 +29,7 @@ from reliabkit.files.tables.reader import read_sparing_guesses, read_table
 from reliabkit.files.tables.values import is_blank, is_number, number_in, rough_number, shown_text
 from reliabkit.files.text import parse_document
 from reliabkit.model.component import TEXT_KEYS, Component
-from reliabkit.model.knowledge import DATASHEET_KEYS, LEVEL_KEYS, from_datasheet, scale_for_mean
+from reliabkit.model.knowledge import LEVEL_KEYS, from_datasheet, scale_for_mean
 from reliabkit.model.quantities import unit_names
 
 # Lives by which this share has failed, beside the B10 life that is a key of its own.
@@ -169,7 +169,7 @@ PARTS = Layout(
 
 
 _LIVES = ("b10", *B_LIVES, "reliability")
-_TELLS_HOW_OFTEN = {*LEVEL_KEYS, *DATASHEET_KEYS, "failures"}
+_TELLS_HOW_OFTEN = {*LEVEL_KEYS, *_LIVES, "failures"}
 # "10⁶" is a number, and "Pump¹" has a footnote.
 _FOOTNOTED = re.compile(r"(.{1,200}?) ?(?:[*†‡]+|[(\[]\d[)\]]|(?<=[^\W\d])[¹²³⁴-⁹])")
 
@@ -186,6 +186,8 @@ def read_parts(path: Path, context: Context | None = None) -> dict[str, Entry]:
 
 
 def _entries(grid: Grid) -> dict[str, Entry]:
+    if grid.set_aside and grid.context.names and not grid.headings.keys() & _TELLS_HOW_OFTEN:
+        raise InputError("nothing is known without that column")
     with located(grid.source):
         _settle_modes(grid)
         grid.drop_continuations()
@@ -213,6 +215,8 @@ def _entries(grid: Grid) -> dict[str, Entry]:
         # With units, the structure does not use the component's own name.
         name = name if "units" in keys else grid.context.name_of(name) or name
         rows.setdefault(name, []).append((number, keys))
+    if "mode" in columns:
+        grid.note("the rates of a part's failure modes were added up")
     for name, own in rows.items():
         keys = own[0][1] if len(own) == 1 else _over_modes(grid, name, own)
         keys = {k: v for k, v in keys.items() if "mode" not in k} if "mode" in columns else keys
@@ -228,7 +232,7 @@ def _settle_modes(grid: Grid) -> None:
     for at, mode in enumerate(grid.column("mode") if "mode" in grid.headings else ()):
         if at and names[at] == "" and mode != "" and "total" not in folded(shown_text(mode)):
             names[at] = grid.cells[at][grid.headings["name"].position] = names[at - 1]
-    if "mode" not in grid.headings or len(set(names)) == len(names):
+    if "mode" not in grid.headings or len({squeezed(shown_text(n)) for n in names}) == len(names):
         grid.headings = {key: each for key, each in grid.headings.items() if "mode" not in key}
 
 
@@ -258,8 +262,8 @@ def _over_modes(grid: Grid, name: str, rows: list[tuple[int, dict[str, Any]]]) -
             f"every mode of {name!r} has the same rate, and they were added up. If that is the "
             "rate of the whole part, write it once"
         )
-    if not any("were added up by part" in note for note in grid.notes):
-        grid.note("the rates of the failure modes were added up by part")
+    if 1 < len(rates) < len(rows):
+        grid.caution(f"a mode of {name!r} has no rate of its own, and was taken never to occur")
     return whole | {"rate": math.fsum(rates)}
 
 

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from reliabkit.cli import main
+
 
 def assert_refused(done, message):
     assert (done.code, done.out) == (2, "")
@@ -95,3 +97,10 @@ def test_the_node_limit_holds_for_one_command_only(run):
 def test_a_report_without_the_extra_says_what_to_install(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "papermill", None)
     assert_refused(run("report thesis.toml -o r.html"), r".*reliabkit\[notebook\]")
+
+
+@pytest.mark.parametrize("command", ["plan", "update", "decide"])
+def test_a_missing_argument_is_named(command, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main([command])
+    assert "Missing argument" in capsys.readouterr().err

@@ -241,3 +241,12 @@ def test_the_rate_of_a_lognormal_probability_can_be_changed(write):
     study = rk.load(write("t.xml", text))
     with warnings.catch_warnings(action="error"):
         assert rk.assess(study.changed({"a.rate": 2e-3})).mean == pytest.approx(0.998)
+
+
+def test_only_the_guesses_at_fault_are_set_aside(parts):
+    text = "name,Qty,FIT rate,Test duration,Samples available\na,4,10,3 months,yes\n"
+    with pytest.warns(UserWarning) as caught:
+        assert parts(text, names={"a"}) == {"a": {"quantity": 4, "rate": 1e-8}}
+    assert ["month" in str(each.message) for each in caught] == [True, False]
+    with pytest.raises(rk.InputError, match=r"cell C2 .*'about 10' is not a number"):
+        parts("name,alpha,FIT rate\na,2,about 10\n", names={"a"})

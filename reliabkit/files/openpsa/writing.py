@@ -6,8 +6,7 @@ from itertools import combinations
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
-from reliabkit.files.openpsa.losses import time_of
-from reliabkit.files.openpsa.writing_data import DataWriter, Names, is_allowed, note, tag
+from reliabkit.files.openpsa.writing_data import DataWriter, Names, is_allowed, note, tag, time_of
 from reliabkit.model.common_cause import expanded
 from reliabkit.model.structure import SINK, SOURCE, Edges, Row
 from reliabkit.model.study import Study

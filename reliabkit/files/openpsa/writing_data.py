@@ -1,20 +1,25 @@
-"""Components as Open-PSA basic events and parameters, in names that the format allows."""
+"""Components as Open-PSA events and parameters, in names that it allows, and what that loses."""
 
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from xml.sax.saxutils import quoteattr
 
+from reliabkit.common.display import format_time, listed
 from reliabkit.common.errors import InputError
+from reliabkit.common.units import HOURS
 from reliabkit.files.openpsa.deviates import stated
 from reliabkit.files.openpsa.grammar import OWN_TIME, TRUE_NAME
-from reliabkit.files.openpsa.losses import without_ranges
+from reliabkit.files.openpsa.values import MISSION_TIME
 from reliabkit.model.common_cause import free_name
-from reliabkit.model.component import Component, laws_of, states_nothing
+from reliabkit.model.component import Component, has_range, laws_of, states_nothing, wear_of
 from reliabkit.model.formula import Formula, Unknown
 from reliabkit.model.joint_formula import DEVIATES
+from reliabkit.model.knowledge import KNOWLEDGE_CHECKS
 from reliabkit.model.priors.laws import Adjusted, Demand, Law, PeriodicTest, Repairable, Wear
+from reliabkit.model.study import Study
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _ALLOWED = re.compile(r"[A-Za-z_]\w*(-\w+)*", re.ASCII)
@@ -183,3 +188,66 @@ def _terms(law: PeriodicTest) -> list[str]:
         tag("bool", value=str(law.available_in_test).lower()),
         *map(number, (law.coverage, law.bad_restart)),
     ]
+
+
+_WRITTEN = {*KNOWLEDGE_CHECKS, "units", "common_cause", "lives", "intervals"}
+
+
+def time_of(study: Study) -> float | None:
+    return (study.requirement and study.requirement.time) or study.time
+
+
+def without_ranges(component: Component) -> Component:
+    """With the middle of its range of shapes, and its rate's prior alone."""
+    if not has_range(component):
+        return component
+    if component.lives or component.intervals:
+        raise InputError(
+            "its test results tie its rate to its range of weibull_shape or acceleration, and "
+            "Open-PSA has no deviate for that; save it as .toml, or export it before the results"
+        )
+    shape = component.weibull_shape and wear_of(component).shape
+    return replace(component, weibull_shape=shape, acceleration=1.0)
+
+
+def _is_tabulated(component: Component) -> bool:
+    return not states_nothing(component) and stated(without_ranges(component))[0] == "histogram"
+
+
+def _ages_uncertainly(component: Component) -> bool:
+    shape = component.weibull_shape
+    return isinstance(shape, tuple) or bool(shape and component.alpha)
+
+
+_CHANGES: dict[str, Callable[[Component], bool]] = {
+    "the data of {} are merged into the prior": lambda c: (
+        c.failures is not None or bool(c.lives or c.intervals)
+    ),
+    "the prior of {} is approximated by a histogram with the same mean": _is_tabulated,
+    "the uncertain Weibull law of {} reads back as a formula, which gets no life test": (
+        _ages_uncertainly
+    ),
+}
+
+
+def losses(study: Study) -> list[str]:
+    """A clause for each."""
+    keys = dict.fromkeys(key for each in study.components.values() for key in each.to_keys())
+    lost = ["the requirement"] * bool(study.requirement)
+    lost += [key for key in keys if key not in _WRITTEN]
+    lost += ["the assemblies"] * bool(study.assemblies)
+    lost += ["the benches"] * bool(study.benches) + ["the customer's view"] * bool(study.customer)
+    lost += [f"the unit ({study.unit})"] * (study.unit != HOURS)
+    lost += ["the record of results"] * bool(study.record)
+    clauses = [f"Open-PSA has no place for {listed(lost, 20)}"] if lost else []
+    if tried := [name for name, each in study.assemblies.items() if each.demands]:
+        clauses.append(f"without the trials of {listed(tried)}, the file gives another reliability")
+    if (time := time_of(study)) is not None and time != MISSION_TIME:
+        clauses.append(
+            f"the time, {format_time(time, study.unit)}, is kept only in an attribute that "
+            "reliabkit reads: give it to any other tool as the mission time"
+        )
+    for change, concerns in _CHANGES.items():
+        if names := [name for name, each in study.components.items() if concerns(each)]:
+            clauses.append(change.format(listed(names)))
+    return clauses

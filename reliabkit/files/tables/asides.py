@@ -57,6 +57,10 @@ def skip_asides(grid: Grid, is_outcome: Callable[[Cell], bool] = lambda cell: Fa
         )
 
 
+def is_total(label: str) -> bool:
+    return bool(_SURELY_A_TOTAL.fullmatch(folded(label)))
+
+
 def _subject(label: str) -> frozenset[str]:
     """What a label is the total, or the heading, of."""
     words = WORD.findall(folded(label[:200]))
@@ -104,7 +108,7 @@ class _Sorter:
             position != self.name_position
             and isinstance(cell, str)
             and "otal" in cell.lower()
-            and _SURELY_A_TOTAL.fullmatch(folded(cell))
+            and is_total(cell)
             for position, cell in labels
         ) and not self._has_outcome(at)
 
@@ -117,7 +121,7 @@ class _Sorter:
         name, label = self.names[at], self.total_label(at)
         if not self._has_value(at):
             return _TEXT if name not in self.plain and self._is_remark(at) else None
-        if name in self.plain or _SURELY_A_TOTAL.fullmatch(folded(name)):
+        if name in self.plain or is_total(name):
             return _TOTAL
         if self._has_outcome(at):
             return None

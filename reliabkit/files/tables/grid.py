@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from itertools import chain, islice
 
 from reliabkit.common import checks
@@ -56,15 +56,16 @@ class Grid:
         keys = [each.key for each in headings if not each.sure and each.key not in layout.required]
         return [key for key in dict.fromkeys(keys) if stands or key in layout.labels]
 
-    def fill(self, without: Collection[str] = (), because: object = "") -> None:
-        """Choose the headings, less the guesses at these keys, and take in the rows."""
+    def fill(self, without: Mapping[str, str]) -> None:
+        """Choose the headings, less the guesses at these keys (and why), and take the rows."""
         layout, context = self.layout, self.context
         aside = [each for each in self._found.headings if each.key in without and not each.sure]
         found = [each for each in self._found.headings if each not in aside]
-        if aside:
-            self.set_aside = {each.position for each in aside}
-            texts = listed([repr(each.text) for each in aside])
-            self.caution(f"ignored the column {texts}, which may change the answer: {because}")
+        for position, text, key, *_ in aside:
+            self.set_aside.add(position)
+            self.caution(
+                f"ignored the column {text!r}, which may change the answer: {without[key]}"
+            )
         if {each.key for each in found} <= {layout.name_key, *layout.labels}:
             raise InputError("no column is left")
         with located(self.source):

@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import chain, repeat
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from reliabkit.common import checks
 from reliabkit.common.display import frame, listed
@@ -57,6 +57,8 @@ if TYPE_CHECKING:
 
 
 T = TypeVar("T")
+# Enough for a dozen columns to be set aside, one after another.
+_MOST_READINGS = 30
 
 
 @dataclass(frozen=True)
@@ -82,24 +84,32 @@ def read_sparing_guesses(
 ) -> T:
     """What `read` makes of a file's table. A guess at a header never causes a refusal.
 
-    If the table is refused, it is read without each guess in turn, and then without them all.
+    A guess is at fault if the table is read without it, or is then refused for another reason.
     """
-    grid, reason = Grid(path, layout, context), None
-    guesses = grid.guesses()
-    for without in dict.fromkeys([(), *((key,) for key in guesses), tuple(guesses)]):
+
+    def attempt(without: dict[str, str]) -> tuple[Grid, T | InputError]:
+        grid = Grid(path, layout, context)
         try:
-            grid = Grid(path, layout, context) if reason else grid
-            grid.fill(without, str(reason).removeprefix(grid.source).lstrip(",: "))
-            found = read(grid)
+            grid.fill(without)
+            return grid, read(grid)
         except InputError as error:
-            reason = reason or error
-            continue
-        context.notes.lines += grid.notes
-        for text in grid.warnings:
-            warnings.warn(text, stacklevel=3)
-        return found
-    assert reason is not None
-    raise reason
+            return grid, error
+
+    waiting = [(dict[str, str](), *attempt({}))]
+    for without, grid, outcome in waiting:
+        if not isinstance(outcome, InputError):
+            context.notes.lines += grid.notes
+            for text in grid.warnings:
+                warnings.warn(text, stacklevel=3)
+            return outcome
+        reason = str(outcome).removeprefix(grid.source).lstrip(",: ")
+        for key in (key for key in grid.guesses() if key not in without):
+            fewer = without | {key: reason}
+            if len(waiting) < _MOST_READINGS and all(fewer.keys() != w[0].keys() for w in waiting):
+                again, other = attempt(fewer)
+                if not isinstance(other, InputError) or str(other) != str(outcome):
+                    waiting.append((fewer, again, other))
+    raise cast(InputError, waiting[0][2])
 
 
 def read_table(grid: Grid) -> Table:

@@ -217,7 +217,7 @@ def _cell(cell: Any, epoch: datetime.datetime) -> Cell:
         return Formatted(value.total_seconds() / 3600, unit="h")
     # openpyxl knows elapsed time only in lower case. It is stored in days.
     if _is_elapsed(cell.number_format):
-        days = value if isinstance(value, float | int) else to_excel(value, epoch)
+        days = value if isinstance(value, float | int) else to_excel(value, epoch)  # type: ignore[no-untyped-call]
         return Formatted(round(days * 24.0, 9), unit="h")
     if isinstance(value, datetime.date | datetime.time):
         return Unusable(
