@@ -16,7 +16,7 @@ COMPILE := $(UV) pip compile --quiet pyproject.toml --universal --generate-hashe
 .PHONY: campaign plan test lint docs lab figures handouts lock check-lock
 
 campaign: $(READY)
-	@$(BIN)/reliabkit campaign "$(STUDY)"
+	@$(BIN)/reliabkit campaign "$(STUDY)" --rule table
 
 plan: STUDY = data/thesis.toml
 plan: $(READY)

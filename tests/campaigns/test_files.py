@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,23 @@ def test_a_stored_campaign_gives_its_stored_decisions(name):
         for expected in played["steps"]:
             step = campaign.decide(played["results"][: expected.pop("rows")])
             assert {key: getattr(step, key) for key in expected} == expected
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_decisions_on_both_sides_of_every_constant_are_as_released():
+    """Made with commit 0977a2d. Each pair lies within 0.4% of where a constant turns a decision."""
+    cases = json.loads((STORED / "edges.json").read_text("utf-8"))
+    campaigns = {name: rk.load(STORED / f"{name}.toml") for name in {c["campaign"] for c in cases}}
+    for case in cases:
+        step = campaigns[case.pop("campaign")].decide(case.pop("results"))
+        about = case.pop("about")
+        assert {key: getattr(step, key) for key in case} == case, about
+
+
+@pytest.mark.parametrize("name", ["every_kind", "one_at_a_time", "cooling_loop", "trials"])
+def test_a_stored_campaign_is_saved_again_with_the_same_checksum(name, tmp_path):
+    again = rk.save(rk.load(STORED / f"{name}.toml"), tmp_path / "again.toml")
+    assert tomllib.loads(again.read_text()) == tomllib.loads((STORED / f"{name}.toml").read_text())
 
 
 def test_a_stored_campaign_still_has_the_risks_that_it_states():

@@ -21,7 +21,7 @@ import numpy as np
 from reliabkit.common.arrays import Bools, Floats, Ints
 from reliabkit.common.randomness import derived
 from reliabkit.engine.jit import kernel
-from reliabkit.planning.designer.induction import STEPS_IN_A_BIN, Choice, Policy
+from reliabkit.planning.designer.induction import STEPS_IN_A_BIN, Policy
 from reliabkit.planning.designer.ladder import Ladder
 from reliabkit.planning.designer.one_stage import Candidate
 from reliabkit.planning.designer.problem import Limits, Score, StageSchedule
@@ -32,9 +32,9 @@ from reliabkit.planning.simulation.characteristics import Rehearsal
 from reliabkit.planning.simulation.simulator import Batch
 
 # The dials' reach, in steps of 0.001 of the statistic's score: enough to move a risk by a fifth.
-# One test at a time, a boundary is met again and again, so less does as much.
 _WIDER, _STRICTER = 200, 120
-_SERIAL_WIDER, _SERIAL_STRICTER = 90, 60
+# One test at a time, a boundary is met again and again: less does as much, and runs fewer tests.
+_SERIAL_REACH = 0.65
 
 
 class _Draft:
@@ -43,40 +43,34 @@ class _Draft:
     def __init__(
         self, schedule: StageSchedule, ladder: Ladder, policy: Policy, cuts: Floats
     ) -> None:
-        self.schedule, self.ladder, self.cuts = schedule, ladder, cuts
-        self.looks = list(self._serial(policy) if schedule.serial else self._staged(policy))
-        self._rungs = np.array([rung for _, _, rung, _ in self.looks])
-        edges = np.array([choice[:3] for *_, choice in self.looks]) * STEPS_IN_A_BIN
+        self.schedule, self.ladder, self.policy, self.cuts = schedule, ladder, policy, cuts
+        staged = ((stage + 1, ladder.levels[rung], rung) for stage, rung in policy.looks())
+        self.looks = list(self._serial() if schedule.serial else staged)
+        self._rungs = np.array([rung for *_, rung in self.looks])
+        stages = [0 if schedule.serial else stage - 1 for stage, *_ in self.looks]
+        edges = policy.edges[stages, self._rungs] * STEPS_IN_A_BIN
         self._open = edges[:, 0] < edges[:, 2]
         # Amid the places with the same cut, so that a likelier value takes more of a dial to cross.
-        self._places = np.array(
-            [
-                (np.searchsorted(own, own[at], "left") + np.searchsorted(own, own[at], "right"))
-                // 2
-                for own, at in zip((cuts[rung] for rung in self._rungs), edges, strict=True)
-            ]
+        middles = (
+            np.array([own.searchsorted(own) + own.searchsorted(own, "right") for own in cuts]) // 2
         )
+        self._places = middles[self._rungs[:, None], edges]
+        if schedule.serial:
+            # Between two rungs the statistic passes through the gaps, so any cut there counts.
+            self.cuts = np.array(
+                [_filled(*each, schedule.decimals) for each in zip(cuts, middles, strict=True)]
+            )
 
-    def _staged(self, policy: Policy) -> Iterator[tuple[int, float, int, Choice]]:
-        rungs = [policy.first]
-        for stage, choices in enumerate(policy.choices, start=1):
-            yield from ((stage, self.ladder.levels[rung], rung, choices[rung]) for rung in rungs)
-            onward = (choices[r].target[choices[r].reject : choices[r].accept] for r in rungs)
-            rungs = sorted({rung for each in onward for rung in each.tolist()})
-
-    def _serial(self, policy: Policy) -> Iterator[tuple[int, float, int, Choice]]:
+    def _serial(self) -> Iterator[tuple[int, float, int]]:
         """A rung's boundaries hold until the next rung. A table has them again for each test."""
         levels = self.ladder.levels
-        for rung, choice in enumerate(policy.choices[0]):
-            last = choice.reject == choice.accept
+        for rung, (reject, _, accept) in enumerate(self.policy.edges[0]):
             if isinstance(self.schedule.order, AdaptiveOrder):
-                yield 0, levels[rung], rung, choice
+                yield 0, levels[rung], rung
             else:
-                tests = range(
-                    int(levels[rung]), int(levels[rung] + 1 if last else levels[rung + 1])
-                )
-                yield from ((test, test, rung, choice) for test in tests)
-            if last:
+                end = levels[rung] + 1 if reject == accept else levels[rung + 1]
+                yield from ((test, test, rung) for test in range(int(levels[rung]), int(end)))
+            if reject == accept:
                 return
 
     def edges(self, wider: int, stricter: int) -> Floats:
@@ -89,9 +83,9 @@ class _Draft:
 
     def rule(self, edges: Floats) -> StagedRule:
         looks = []
-        for (stage, level, rung, choice), own in zip(self.looks, edges.T.tolist(), strict=True):
+        for (stage, level, rung), own in zip(self.looks, edges.T.tolist(), strict=True):
             reject, cut, accept = own
-            bands = self._bands(stage, rung, choice, reject, accept)
+            bands = self._bands(stage, rung, reject, accept)
             looks.append(Look(stage, float(level), reject, cut, accept, bands))
         order, counts = self.schedule.order, self.ladder.counts
         if isinstance(order, AdaptiveOrder):
@@ -99,18 +93,25 @@ class _Draft:
             counts = AdaptiveOrder(order.margin, order.ceiling, limit).at(looks[0].level)[:, None]
         return self.schedule.rule(looks, counts)
 
-    def _bands(
-        self, stage: int, rung: int, choice: Choice, reject: float, accept: float
-    ) -> tuple[Band, ...]:
+    def _bands(self, stage: int, rung: int, reject: float, accept: float) -> tuple[Band, ...]:
         if reject >= accept:
             return ()
         if self.schedule.serial:
             return (Band(reject, stage + 1.0 if stage else 0.0),)
-        inner = self.cuts[rung, np.arange(choice.reject + 1, choice.accept) * STEPS_IN_A_BIN]
+        low, _, high = self.policy.edges[stage - 1, rung]
+        inner = self.cuts[rung, np.arange(low + 1, high) * STEPS_IN_A_BIN]
         edges = [reject, *np.clip(inner, reject, accept).tolist(), accept]
-        levels = self.ladder.levels[choice.target[choice.reject : choice.accept]].tolist()
+        levels = self.ladder.levels[self.policy.target[stage - 1, rung, low:high]].tolist()
         bins = [Band(a, to) for a, b, to in zip(edges, edges[1:], levels, strict=False) if a < b]
         return tuple(next(alike) for _, alike in groupby(bins, lambda band: band.level))
+
+
+def _filled(cuts: Floats, middles: Ints, decimals: int) -> Floats:
+    """The cuts, joined by straight lines in place of steps."""
+    if not (finite := np.isfinite(cuts)).any():
+        return cuts
+    joined = np.interp(np.arange(cuts.size), middles[finite], cuts[finite]).round(decimals)
+    return np.where(finite, joined, cuts)
 
 
 class _Stops(NamedTuple):
@@ -127,7 +128,8 @@ class _Stops(NamedTuple):
 def calibrated(
     schedule: StageSchedule, ladder: Ladder, policy: Policy, cuts: Floats, limits: Limits, seed: int
 ) -> Candidate:
-    wider, stricter = (_SERIAL_WIDER, _SERIAL_STRICTER) if schedule.serial else (_WIDER, _STRICTER)
+    reach = _SERIAL_REACH if schedule.serial else 1
+    wider, stricter = round(reach * _WIDER), round(reach * _STRICTER)
     draft = _Draft(schedule, ladder, policy, cuts)
     widest = DecisionRule(schedule.system, draft.rule(draft.edges(wider + stricter, 0)))
     inner = draft.edges(-wider, stricter)[0], draft.edges(-wider, -stricter)[2]
@@ -175,6 +177,10 @@ def _balanced(
 def _pruned(rule: StagedRule) -> StagedRule:
     """Without the looks, the levels and the tests that no campaign can come to."""
     looks = reachable(rule.looks)
+    if rule.serial and not rule.levels:
+        looks = looks[: 1 + next(n for n, look in enumerate(looks) if not look.bands)]
+        ceiling = looks[-1].level + max(option.most for option in rule.options)
+        return replace(rule, looks=looks, ceiling=min(rule.ceiling, ceiling))
     if not rule.levels:
         return replace(rule, looks=looks)
     used = sorted({look.level for look in looks})

@@ -13,16 +13,19 @@ before, it may also go on to any higher level, and pay the loss found there; and
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reliabkit.common.arrays import Bools, Floats, Ints
+from reliabkit.engine.jit import kernel
 from reliabkit.planning.designer.paths import SCORES, Paths, cuts_of
 from reliabkit.planning.designer.problem import Limits, Score
-from reliabkit.planning.rules.risks import BAD, GOOD, GRADES, limited_risks, tally
+from reliabkit.planning.rules.risks import BAD, GOOD, GRADES, limited_risks
 
 # Bins 0.1 wide in the statistic's score. Calibration then moves the boundaries between their edges.
 BINS = 64
@@ -32,25 +35,36 @@ _INDEX = np.arange(BINS)
 # table short, and stops it from following the noise of the paths.
 _BINS_IN_A_BAND = 4
 _SMOOTHING = np.exp(-0.5 * (np.subtract.outer(_INDEX, _INDEX) / 1.5) ** 2)
-# The multipliers settle within about twenty steps. Calibration mends what is left under 1%.
-_MOST_STEPS, _CLOSE_ENOUGH = 36, 0.01
+# The multipliers settle within about twenty steps. The rest try the rules on either side.
+_STEPS = 28
+# Calibration moves a risk by up to this factor at little more than the best rule's cost.
+_IN_REACH, _HOPELESS = 1.05, 1.2
+# A rule whose looks have few outcomes is polished, from the best three that were found. Each change
+# takes a pass over the paths for every neighbour, which bounds the looks and the changes.
+_FEW_OUTCOMES, _POLISHED_LOOKS, _STARTS, _MOST_CHANGES, _WORTH_A_CHANGE = 100, 20, 3, 8, 0.002
 _NEVER = 1e30  # the loss of a move that is not allowed
 
 
-class Choice(NamedTuple):
-    """At one look: the boundaries, as edges of bins, and the rung that each bin would go on to."""
-
-    reject: int
-    cut: int
-    accept: int
-    target: Ints
-
-
 class Policy(NamedTuple):
-    """The rung of the first stage, and `choices[stage][rung]`."""
+    """The rung of the first stage; and for each stage and rung, what to do.
+
+    `edges` are the boundaries, as edges of bins: reject under the first, accept from the last, and
+    if nothing more can be tested, cut at the middle one. `target` is each bin's next rung. One test
+    at a time, a single stage stands for all.
+    """
 
     first: int
-    choices: list[list[Choice]]
+    edges: Ints
+    target: Ints
+
+    def looks(self) -> Iterator[tuple[int, int]]:
+        """The stages, from 0, and the rungs that can be reached."""
+        rungs = [self.first]
+        for stage, (edges, target) in enumerate(zip(self.edges, self.target, strict=True)):
+            yield from ((stage, rung) for rung in rungs)
+            rungs = sorted(
+                {to for r in rungs for to in target[r, edges[r, 0] : edges[r, 2]].tolist()}
+            )
 
 
 class Moves(NamedTuple):
@@ -96,7 +110,7 @@ class Induction:
             ]
             self._flows.append(np.array(flows, np.float32).reshape(*shape, BINS))
             self._fares.append(np.array(fares, float).reshape(shape))
-        self._openings = cost.sum(axis=1) + moves.run_costs[0] * cost.shape[1]
+        self._openings = cost.sum(axis=1, dtype=float) + moves.run_costs[0] * cost.shape[1]
 
     def _ahead(self, rung: int) -> slice:
         return slice(rung + 1, rung + 2 if self.serial else self.rungs)
@@ -104,23 +118,70 @@ class Induction:
     def cheapest(self, limits: Limits, scale: float) -> tuple[Policy, Score]:
         """Raise the multiplier of each risk that is over its limit, and lower the others.
 
-        `scale` is the cost of one stage. A staged rule costs about 0.6 of that, and 0.7% more for
-        each 1% off a risk, which gives the multipliers to start from.
+        `scale` is the cost of one stage. A staged rule costs about 0.6 of that, and 1% more for
+        each 1% off either risk, which gives the multipliers to start from.
         """
         consumer, producer = limited_risks(limits.need).values()
         limited = np.flatnonzero([view.limited for view in limits.views])
-        multipliers = 0.4 * scale / np.array([producer, *[consumer * limited.size] * limited.size])
-        found = []
-        for step in range(_MOST_STEPS):
+        multipliers = 0.6 * scale / np.array([producer, *[consumer * limited.size] * limited.size])
+        found: dict[Score, Policy] = {}
+        for step in range(_STEPS):
             policy = self.solve(self._penalties(multipliers, limited))
             verdicts, cost = self.replay(policy)
-            found.append((policy, limits.score(verdicts, cost)))
+            found[limits.score(verdicts, cost)] = policy
             misses = np.log(np.clip(limits.ratios(verdicts), 0.5, 2))
-            if np.abs(np.log(np.maximum(found[-1][1][1:], 1e-9))).max() < _CLOSE_ENOUGH:
-                return found[-1]
-            # Ever shorter steps, since with few possible outcomes the risks jump about the limit.
+            # Ever shorter steps, since the risks jump about their limits as a level changes.
             multipliers *= np.exp(misses * 1.2 / (1 + step / 12))
-        return min(found, key=lambda each: each[1].rank[1])
+        best = min(found, key=_once_calibrated)
+        # Calibration can move a risk only as finely as outcomes lie close to the boundaries.
+        outcomes = [np.unique(self.cuts[rung]).size for _, rung in found[best].looks()]
+        if self.serial or np.mean(outcomes) > _FEW_OUTCOMES or best.excess > _HOPELESS:
+            return found[best], best
+        starts = sorted(found, key=lambda score: score.rank[1])
+        starts = starts[: _STARTS if len(outcomes) <= _POLISHED_LOOKS else 1]
+        polished = (self._polished(found[score], limits) for score in starts)
+        return min(polished, key=lambda each: each[1].rank[1])
+
+    def _polished(self, policy: Policy, limits: Limits) -> tuple[Policy, Score]:
+        """With few possible outcomes, no multipliers bring the risks close to their limits.
+
+        Small changes then use up the room that is left, the best first. Calibration can mend little
+        of such a rule, so they keep clear of the limits by the paths' own error.
+        """
+        error = math.sqrt(1 / (min(limited_risks(limits.need).values()) * self.paths[0].grade.size))
+        wary = replace(limits, aim=limits.aim * (1 - min(error, 0.05)))
+        score = wary.score(*self.replay(policy))
+        for _ in range(_MOST_CHANGES):
+            tried = ((each, wary.score(*self.replay(each))) for each in self._neighbours(policy))
+            best = min(tried, key=lambda each: each[1].rank[1], default=(policy, score))
+            if best[1].rank[1] > (1 - _WORTH_A_CHANGE) * score.rank[1]:
+                break
+            policy, score = best
+        return policy, limits.score(*self.replay(policy))
+
+    def _neighbours(self, policy: Policy) -> Iterator[Policy]:
+        """With another first level, one outcome decided otherwise, or one band's level moved."""
+        allowed = self.moves.allowed
+        for first in (policy.first - 1, policy.first + 1):
+            if 0 <= first < self.rungs and allowed[0][0, first]:
+                yield policy._replace(first=first)
+        for stage, rung in islice(policy.looks(), _POLISHED_LOOKS):
+            reject, _, accept = own = policy.edges[stage, rung]
+            occupied = np.flatnonzero(self.counts[rung].sum(axis=0))
+            for side in (0, 2) if reject < accept else (slice(None),):
+                edge = own[side] if isinstance(side, int) else reject
+                for place in (*occupied[occupied < edge][-1:], *occupied[occupied >= edge][:1] + 1):
+                    edges = policy.edges.copy()
+                    edges[stage, rung, side] = place
+                    edges[stage, rung].sort()
+                    yield policy._replace(edges=edges)
+            onward = policy.target[stage, rung]
+            for to in np.unique(onward[reject:accept]).tolist():
+                for other in (to - 1, to + 1):
+                    if rung < other < self.rungs and allowed[stage + 1][1 + rung, other]:
+                        target = policy.target.copy()
+                        target[stage, rung, onward == to] = other
+                        yield policy._replace(target=target)
 
     def _penalties(self, multipliers: Floats, views: Ints) -> Floats:
         """For one path of each kind: the loss of rejecting it, and of accepting it."""
@@ -135,28 +196,27 @@ class Induction:
         # are still those of the next stage.
         order = range(self.rungs)[:: -1 if self.serial else 1]
         losses = np.zeros(self.counts.shape, np.float32)
-        choices: list[list[Choice]] = []
-        for stage in [0] if self.serial else range(self.stages, 0, -1):
-            found = {}
+        stages = 1 if self.serial else self.stages
+        edges, target = (np.zeros((stages, self.rungs, size), np.int64) for size in (3, BINS))
+        for stage in reversed(range(stages)):
             for rung in order:
-                ahead = self._ahead(rung)
-                may = self.moves.allowed[stage][1 + rung, ahead] if stage < self.stages else None
-                found[rung], losses[rung] = self._choose(rung, penalties, losses[ahead], may)
-            choices.insert(0, [found[rung] for rung in range(self.rungs)])
-        if self.serial:
-            return Policy(0, choices * self.rungs)
+                ahead, last = self._ahead(rung), stage + 1 == self.stages
+                may = None if last else self.moves.allowed[stage + 1][1 + rung, ahead]
+                found = self._choose(rung, penalties, losses[ahead], may)
+                edges[stage, rung], target[stage, rung], losses[rung] = found
         totals = self._openings + (losses * self.counts).sum(axis=(1, 2))
-        return Policy(int(np.argmin(np.where(self.moves.allowed[0][0], totals, np.inf))), choices)
+        first = np.argmin(np.where(self.moves.allowed[0][0], totals, np.inf))
+        return Policy(0 if self.serial else int(first), edges, target)
 
     def _choose(
         self, rung: int, penalties: Floats, ahead: NDArray[np.float32], allowed: Bools | None
-    ) -> tuple[Choice, Floats]:
-        """The best choice at a rung, and the mean loss that it leaves in each state."""
+    ) -> tuple[Sequence[int], Ints, Floats]:
+        """The best edges and targets at a rung, and the mean loss that they leave in each state."""
         rejecting, accepting = (penalties * self.counts[rung]).sum(axis=1)
         cut = _least(np.append(0, np.cumsum(rejecting - accepting)))
         loss = np.where(cut > _INDEX, penalties[0], penalties[1])
         if allowed is None or not allowed.any():
-            return Choice(cut, cut, cut, _INDEX), loss
+            return (cut, cut, cut), _INDEX, loss
         onward = (self._flows[rung] @ ahead[..., None])[..., 0] + self._fares[rung]
         extra = onward.sum(axis=1) - np.where(cut > _INDEX, rejecting, accepting)
         jump = _jumps(extra, allowed)
@@ -166,28 +226,52 @@ class Induction:
         accept = cut + int(np.argmin(np.append(0, np.cumsum(extra[cut:]))))
         going = onward[jump, :, _INDEX].T / np.maximum(self.counts[rung], 1)
         loss[:, reject:accept] = going[:, reject:accept]
-        return Choice(reject, cut, accept, rung + 1 + jump), loss
+        return (reject, cut, accept), rung + 1 + jump, loss
 
     def replay(self, policy: Policy) -> tuple[Ints, float]:
         """The paths' verdicts by view, and the mean cost under the supplier's."""
-        distinct = policy.choices[:1] if self.serial else policy.choices
-        stages = [[np.array(each) for each in zip(*own, strict=True)] for own in distinct]
-        verdicts, runs = [], self.moves.run_costs
-        cost = runs[0, policy.first] * self.paths[0].grade.size
-        for view, (paths, every_bin) in enumerate(zip(self.paths, self.bins, strict=True)):
-            cases = np.arange(paths.grade.size)
-            rung, accepted = np.full(cases.size, policy.first), np.zeros(cases.size, bool)
-            for reject, _, accept, target in stages * (self.rungs if self.serial else 1):
-                bins = every_bin[rung, cases]
-                accepted[cases] = passed = bins >= accept[rung]
-                going = ~passed & (bins >= reject[rung])
-                onward = target[rung[going], bins[going]]
-                if not view:
-                    cost += paths.cost[rung[~going], cases[~going]].sum()
-                    cost += runs[1 + rung[going], onward].sum()
-                cases, rung = cases[going], onward
-            verdicts.append(tally(paths.grade, accepted))
-        return np.array(verdicts), cost / self.paths[0].grade.size
+        verdicts = np.zeros((len(self.paths), GRADES, 2), np.int64)
+        costs = [
+            _replay(*policy, bins, own.grade, own.cost, self.moves.run_costs, tally)
+            for bins, own, tally in zip(self.bins, self.paths, verdicts, strict=True)
+        ]
+        return verdicts, costs[0]
+
+
+@kernel
+def _replay(
+    first: int,
+    edges: Ints,
+    target: Ints,
+    bins: Ints,
+    grade: Ints,
+    cost: NDArray[np.float32],
+    run_costs: Floats,
+    verdicts: Ints,
+) -> float:
+    """Follow each path under a policy, and tally its verdict; return their mean cost."""
+    total = 0.0
+    for path in range(len(grade)):
+        stage, rung = 0, first
+        total += run_costs[0, first]
+        while edges[stage, rung, 0] <= bins[rung, path] < edges[stage, rung, 2]:
+            onward = target[stage, rung, bins[rung, path]]
+            total += run_costs[1 + rung, onward]
+            stage, rung = min(stage + 1, len(edges) - 1), onward
+        verdicts[grade[path], int(bins[rung, path] >= edges[stage, rung, 2])] += 1
+        total += cost[rung, path]
+    return total / len(grade)
+
+
+def _once_calibrated(score: Score) -> float:
+    """About what a rule will cost with its risks moved to their limits: 1.1% for each 1% of
+    each."""
+    risks = np.clip([score.consumer, score.producer], 1 / _IN_REACH, _IN_REACH)
+    beyond = Score(score.cost, score.producer / _IN_REACH, score.consumer / _IN_REACH)
+    # The square favours a rule that needs less moving.
+    return float(
+        beyond.rank[1] * np.exp(1.1 * np.log(risks).sum() + 4 * (np.log(risks) ** 2).sum())
+    )
 
 
 def _least(losses: Floats) -> int:

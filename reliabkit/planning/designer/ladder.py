@@ -26,9 +26,9 @@ from reliabkit.planning.order.adaptive import AdaptiveOrder
 # The ends of the ladder, in multiples of the cost of one stage. A best first stage is near
 # 1 / stages of it; and above the top, further levels were seen to save under 1%.
 _BOTTOM_OVER_STAGES, _LOWEST, _TOP = 0.4, 1 / 24, 2.6
-_SERIAL_BOTTOM, _SERIAL_TOP = 1 / 200, 4.0
-# Rungs about 15% apart, or 8% one test at a time. Half that step saves under 1%.
-_RUNGS, _SERIAL_RUNGS = 22, 72
+_SERIAL_BOTTOM, _SERIAL_TOP = 1 / 30, 3.3
+# Rungs about 15% apart, or 4% one test at a time. Half that step saves under 1%.
+_RUNGS, _SERIAL_RUNGS = 22, 110
 MOST_SERIAL_TESTS = 5000
 
 
@@ -77,6 +77,8 @@ def _costs(schedule: StageSchedule, cost: float) -> Floats:
     top = min(significant(top * cost, 2), schedule.problem.budget) or cost or 1
     spaced = np.geomspace(min(max(bottom * cost, min(schedule.prices)), top), top, rungs)
     rounded = np.array([significant(level, 2) for level in spaced[:-1]])
+    # The first look comes after the first test, whatever that costs.
+    rounded = np.append(rounded, [min(schedule.prices)] * schedule.serial)
     if not any(price % 1 for price in schedule.prices):
         rounded = rounded.round()
     return np.unique(np.append(rounded[rounded < top], top))

@@ -35,6 +35,7 @@ from reliabkit.planning.designer.paths import (
     GLANCE,
     MEASURE,
     PILOT,
+    ROUND,
     SEARCH,
     Bracket,
     bracket,
@@ -43,7 +44,7 @@ from reliabkit.planning.designer.paths import (
 from reliabkit.planning.designer.problem import DesignProblem, Limits, Score, StageSchedule, View
 from reliabkit.planning.designer.worst_case import ChosenSystems, WorstSystem
 from reliabkit.planning.rules.risks import BAD, GOOD, GRADES, grades, limited_risks
-from reliabkit.planning.rules.staged import TABLE, THRESHOLD, DecisionRule, StagedRule
+from reliabkit.planning.rules.staged import ADAPTIVE, TABLE, THRESHOLD, DecisionRule, StagedRule
 from reliabkit.planning.simulation.characteristics import Characteristics, Rehearsal
 from reliabkit.planning.simulation.simulator import Batch, batch_size
 
@@ -55,7 +56,7 @@ _WORK, _LEAST_DRAWS, _MOST_DRAWS = 1e7, 16_000, 600_000
 # After trials of assemblies, systems come from a pool, which more draws would only repeat.
 _MOST_POOLED = 60_000
 # The induction needs the shape of the risks, and not their last digit.
-_PILOT_SHARE, _LEAST_PILOT = 1 / 10, 6000
+_PILOT_SHARE, _LEAST_PILOT, _MOST_PILOT = 1 / 10, 6000, 100_000
 # At given true values every system counts for the risk, and under priors about a quarter do.
 _GIVEN_SHARE = 1 / 4
 # One test at a time, a simulation runs no more articles than this, which bounds time and memory.
@@ -64,8 +65,12 @@ _MOST_CORNERS, _NEW_WORST_CASES = 16, 2
 # Fresh draws break a limit one time in ten, so three tries do. A worst case needs a round each.
 _MOST_SETBACKS, _MOST_ROUNDS = 3, 8
 _MORE_ROOM = 0.5  # standard errors, after each setback
+# The adaptive pilot flatters by about this much, since it chooses its tests anew at every rung.
+_ADAPTIVE_AIM = 0.965
 # A pilot's risks are uncertain by about this factor, so a rule that close to them is tried again.
 _NEARLY = 1.03
+# A calibration that misses by no more than this has kept most of its room for error.
+_HAIR = 1.004
 # A schedule is skipped if it promises to cost this much more than a rule in hand: the bracket's
 # error, and the spread of what stages save.
 _UNPROMISING = 1.2
@@ -111,19 +116,22 @@ def _promise(schedule: StageSchedule, rough: Bracket) -> Score:
 
 
 def _designed(schedule: StageSchedule, rough: Bracket) -> Design:
-    problem, limits, setbacks, aim = schedule.problem, schedule.problem.limits, 0, 1.0
+    problem, limits, setbacks = schedule.problem, schedule.problem.limits, 0
+    aim = _ADAPTIVE_AIM if problem.kind == ADAPTIVE and schedule.stages > 1 else 1.0
     if schedule.serial:
-        most = max(int(_SERIAL_ARTICLES / schedule.at(rough.cost).sum()), _LEAST_DRAWS)
+        # Twice as many where rare systems called for more draws than the usual most.
+        articles = _SERIAL_ARTICLES * np.clip(limits.views[0].draws / _MOST_DRAWS, 1, 2)
+        most = max(int(articles / schedule.at(rough.cost).sum()), _LEAST_DRAWS)
         thinned = (view._replace(draws=min(view.draws, most)) for view in limits.views)
         limits = replace(limits, views=tuple(thinned))
     for round_ in range(_MOST_ROUNDS):
-        seed = derived(problem.seed, round_)
+        seed = derived(problem.seed, ROUND, round_)
         candidate, promised = _candidate(schedule, limits, rough.cost, aim, seed)
         found, worst = judged(problem, limits, candidate, seed)
         if found.score.excess <= 1 or min(promised / _NEARLY, candidate.score.excess) > 1:
             break
         if candidate.score.excess > 1:
-            aim /= _NEARLY * candidate.score.excess
+            aim /= math.sqrt(_NEARLY) * candidate.score.excess
         elif problem.unknown and worst and _breaks(worst, limits):
             views = _given(problem.unknown, worst.rivals[:, :_NEW_WORST_CASES], limits.views[0])
             limits = replace(limits, views=(*limits.views, *views))
@@ -148,8 +156,9 @@ def _candidate(
         return found, found.score.excess / (1 if exhausted else 1.1)
     ladder, paths = ladder_of(schedule, cost), []
     for number, view in enumerate(limits.views):
-        share = _PILOT_SHARE / (_GIVEN_SHARE if view.given else 1)
-        draws = int(np.clip(view.draws * share, _LEAST_PILOT, _MOST_DRAWS * _PILOT_SHARE))
+        # One test at a time there are more boundaries to fit, and the draws were thinned.
+        share = _PILOT_SHARE / (_GIVEN_SHARE if view.given or schedule.serial else 1)
+        draws = int(np.clip(view.draws * share, _LEAST_PILOT, _MOST_PILOT))
         paths.append(paths_of(schedule, view, ladder.rungs, draws, derived(seed, PILOT, number)))
     induction = Induction(paths, schedule.stages, ladder.moves, schedule.decimals)
     policy, promised = induction.cheapest(replace(limits, aim=aim), cost)
@@ -181,7 +190,7 @@ def judged(
         verdicts.append(theirs.verdicts(theirs.follow(workers, view.draws, fresh + 1)[0]))
         measured = replace(measured, by_customer=verdicts[-1].tolist())
     # If calibration left no room for error, the fresh draws must.
-    errors = 0 if candidate.score.excess <= 1 else limits.errors
+    errors = 0 if candidate.score.excess <= _HAIR else limits.errors
     score = Limits(limits.need, tuple(priors), errors).score(verdicts, measured.expected_cost)
     worst = None
     if problem.unknown:
@@ -250,9 +259,10 @@ def views_of(
     shares = [shares_of(view) for view in views]
     consumer, producer = limited_risks(need).values()
     for number, (view, own) in enumerate(zip(views, shares, strict=True)):
-        # A risk is measured on its wrong verdicts, so the rarest of those sets the draws.
+        # A risk is measured on its wrong verdicts, so the rarest of those sets the draws. Beside a
+        # worst case, the average over bad systems seldom binds.
         wrong = [
-            own[BAD] * consumer if own[BAD] >= RARE else 1,
+            own[BAD] * consumer if own[BAD] >= RARE and not unknown else 1,
             own[GOOD] * producer if not number else 1,
         ]
         more = int(draws * np.clip(0.015 / max(min(wrong), 1e-9), 1, 4))

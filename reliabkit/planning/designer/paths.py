@@ -10,6 +10,7 @@ from itertools import count, tee
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reliabkit.analysis.posterior.evidence import Evidence
 from reliabkit.common.arrays import Floats, Ints
@@ -33,7 +34,7 @@ _PATIENCE, _PROGRESS = 4, 1.05
 _ENOUGH = 30
 # The bracket need only be right within the ladder that is built around it: these do, to 20%.
 _BRACKET_SHARE, _LEAST_BRACKET_DRAWS = 1 / 32, 4000
-BRACKET, PILOT, CALIBRATION, MEASURE, SEARCH, GLANCE = range(6)  # Each has draws of its own.
+GLANCE, BRACKET, ROUND, PILOT, CALIBRATION, MEASURE, SEARCH = range(7)  # Each has draws of its own.
 
 
 class Paths(NamedTuple):
@@ -41,7 +42,7 @@ class Paths(NamedTuple):
     each system. The cost leaves out that of runs, which depends on the levels that are skipped."""
 
     value: Floats
-    cost: Floats
+    cost: NDArray[np.float32]
     grade: Ints
 
 
@@ -101,7 +102,12 @@ class _Climber:
 
     def paths(self, ladder: Sequence[Ints | float], batch: Batch) -> Paths:
         grade, levels = self.climb(ladder, batch)
-        value, cost = np.array([each[:2] for each in levels]).swapaxes(0, 1)
+        value, cost = (
+            np.empty((len(ladder), batch.size)),
+            np.empty((len(ladder), batch.size), np.float32),
+        )
+        for rung, reached in enumerate(levels):
+            value[rung], cost[rung], _ = reached
         return Paths(value, cost, grade)
 
 
