@@ -167,16 +167,10 @@ def log_quantiles(
     """The logarithm of the rate at these standard normal scores."""
     # Cells have their middles at the odd nodes, which carry the mass, and edges at the even ones.
     drop = max(DROP, np.max(scores**2) / 2 + 20)
-    terms = (
-        density,
-        _table(gaps),
-        np.array([power]),
-        np.array([exposure]),
-        drop,
-        _FINE_NODES,
-        _MIDDLES,
-    )
-    x, masses, _ = _rules(*terms)
+    # With gaps, a range asks for these in each cell of its grid, so they are coarser: 1e-4 or so.
+    nodes = _FINE_NODES[:: 8 if gaps else 1].copy()
+    terms = (density, _table(gaps), np.array([power]), np.array([exposure]), drop)
+    x, masses, _ = _rules(*terms, nodes, _MIDDLES[: nodes.size])
     edges, masses, tails = x[0, ::2], masses[0], special.ndtr(-np.abs(scores))
     below = np.interp(tails, np.cumsum(masses)[::2], edges)
     above = np.interp(tails, np.cumsum(masses[::-1])[::2], edges[::-1])

@@ -21,6 +21,7 @@ from numpy.polynomial import chebyshev, legendre
 from reliabkit.common.arrays import Floats
 from reliabkit.common.lazy import special
 from reliabkit.model.priors.base import NOTHING_SEEN, Moments, Parameters, Prior, Seen, gaps_of
+from reliabkit.model.priors.conjugate import Gamma
 from reliabkit.model.priors.expectations import (
     SCORES,
     Quadrature,
@@ -122,6 +123,25 @@ class Ranged(Prior):
         stacked = np.stack(answers, axis=-2)
         return stacked.reshape(*stacked.shape[:-2], *own.exposure.shape[:2], -1)
 
+    @cached_property
+    def _matched(self) -> tuple[Gamma, Seen, Floats]:
+        """By cell of the coarse grid: a Gamma law like that of m, its evidence, and its weight."""
+        own = self._mixture(self._coarse, NOTHING_SEEN)[0]
+        mean, variance = self._by_cell(self._coarse, own, lambda m, s: m.rate_after(s))
+        logs = self._by_cell(self._coarse, own, lambda m, s: log_total(m, *s[:2]))
+        return Gamma(mean**2 / variance, mean / variance), own, logs
+
+    def _foreseen(self, seen: Seen, own: Seen) -> Seen | None:
+        """What `seen` adds in each cell, if it is to be weighed against the laws of `_matched`.
+
+        That is an approximation, for tests yet to be run: with two ranges and `intervals`,
+        planning would take minutes. Real results become part of the prior, and are exact.
+        """
+        both = all(low < high for low, high in (self.shapes, self.accelerations))
+        if seen.detail is None or not (self.intervals and both) or self.multiplier.certain:
+            return None
+        return Seen(seen.failures, np.maximum(own.exposure - self._matched[1].exposure, 0))
+
     def _mixture(self, grid: _Grid, seen: Seen) -> tuple[Seen, Floats]:
         """What m has seen, and the log density, by shape, acceleration and case."""
         shapes, log_speeds = grid.shapes.nodes[:, None, None], grid.log_accelerations.nodes[:, None]
@@ -133,7 +153,9 @@ class Ranged(Prior):
             places = 2 * (grid.shapes.nodes - self.shapes[0]) / np.ptp(self.shapes) - 1
             sums = chebyshev.chebvander(places, len(sums) - 1) @ _TO_SERIES @ sums
         exposure = np.exp(np.minimum(sums[:, None] + shapes * log_speeds, 600))
-        if self.intervals:
+        if more := self._foreseen(seen, Seen(failures, exposure)):
+            logs = self._matched[2] + self._matched[0].log_evidence(*more[:2])
+        elif self.intervals:
             logs = self._by_cell(grid, Seen(failures, exposure), lambda m, s: log_total(m, *s[:2]))
         else:
             logs = self.multiplier.log_evidence(failures, exposure)
@@ -184,7 +206,10 @@ class Ranged(Prior):
         stretch, found = self._stretch(self._coarse.shapes.nodes)[:, None, None], []
         for part in self._in_parts(seen):
             own, weights = self._weighed(self._coarse, part)
-            mean, variance = self._by_cell(self._coarse, own, lambda m, s: m.rate_after(s))
+            if more := self._foreseen(part, own):
+                mean, variance = self._matched[0].rate_after(more)
+            else:
+                mean, variance = self._by_cell(self._coarse, own, lambda m, s: m.rate_after(s))
             found.append(_mixed(weights, stretch * mean, stretch**2 * variance))
         mean, variance = np.hstack(found).reshape(2, *seen.exposure.shape)
         return mean, variance
@@ -193,16 +218,20 @@ class Ranged(Prior):
         stretches, found = self._stretch(self._coarse.shapes.nodes).tolist(), []
         for part in self._in_parts(seen):
             own, weights = self._weighed(self._coarse, part)
-            by_shape = [
-                self._by_cell(
-                    self._coarse,
-                    Seen(own.failures, own.exposure[[row]]),
-                    partial(_chances, _Scaled(law, stretch), time),
-                    [row],
-                )
-                for row, stretch in enumerate(stretches)
-            ]
-            failed, working, variance = np.concatenate(by_shape, axis=1)
+            if (more := self._foreseen(part, own)) and (term := law.exposure(time)) is not None:
+                terms = term * np.reshape(stretches, (-1, 1, 1))
+                failed, working, variance = self._matched[0].closed_chances(terms, more)
+            else:
+                by_shape = [
+                    self._by_cell(
+                        self._coarse,
+                        Seen(own.failures, own.exposure[[row]]),
+                        partial(_chances, _Scaled(law, stretch), time),
+                        [row],
+                    )
+                    for row, stretch in enumerate(stretches)
+                ]
+                failed, working, variance = np.concatenate(by_shape, axis=1)
             mean, spread = _mixed(weights, failed, variance)
             found.append([mean, (weights * working).sum(axis=(0, 1)), spread])
         return Moments(*np.hstack(found).reshape(3, *seen.exposure.shape))

@@ -203,4 +203,8 @@ class Update(Result):
             notes.append("This rests on the supplier's priors, and not on the customer's.")
         if self.plan and self.plan.total:
             notes.append(_SECOND_ATTEMPT)
+            for name, each in self.study.components.items():
+                ranges = [isinstance(x, tuple) for x in (each.weibull_shape, each.acceleration)]
+                if each.intervals and all(ranges):
+                    notes.append(f"The plan takes what is known of {name} approximately.")
         return list(dict.fromkeys(notes))
