@@ -99,8 +99,8 @@ def duration(what: str, text: str, unit: str) -> float:
     try:
         return float(text)
     except ValueError:
+        from reliabkit.files.tables.cells import number_in
         from reliabkit.files.tables.layout import Kind
-        from reliabkit.files.tables.values import number_in
 
         return number_in(what, text, Kind.TIME, unit)
 

@@ -15,8 +15,8 @@ from reliabkit.common.units import HOURS, YEAR, checked_unit
 from reliabkit.files.parts import PARTS, Entry, read_parts
 from reliabkit.files.stored import component_from, record_from, revised_from
 from reliabkit.files.structures import check_block_names, read_structure
+from reliabkit.files.tables.cells import unquoted
 from reliabkit.files.tables.layout import Column, Context, Kind
-from reliabkit.files.tables.values import unquoted
 from reliabkit.files.text import (
     as_path,
     checked_encoding,

@@ -12,6 +12,7 @@ from reliabkit.common.errors import InputError, located
 from reliabkit.common.limits import MAX_COMPONENTS
 from reliabkit.common.units import HOURS, folded
 from reliabkit.files.tables.asides import skip_asides
+from reliabkit.files.tables.cells import is_blank, is_number, number_in, rough_number, shown_text
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.headers import Heading
 from reliabkit.files.tables.layout import (
@@ -26,7 +27,6 @@ from reliabkit.files.tables.layout import (
     squeezed,
 )
 from reliabkit.files.tables.reader import read_sparing_guesses, read_table
-from reliabkit.files.tables.values import is_blank, is_number, number_in, rough_number, shown_text
 from reliabkit.files.text import parse_document
 from reliabkit.model.component import TEXT_KEYS, Component
 from reliabkit.model.knowledge import LEVEL_KEYS, from_datasheet, scale_for_mean

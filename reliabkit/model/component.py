@@ -99,14 +99,10 @@ class Component:
     _prior: Prior = field(init=False, compare=False)
 
     def __post_init__(self) -> None:
-        known = {}
-        for key, check in _CHECKS.items():
-            value = getattr(self, key)
-            if value is not _DEFAULTS[key]:
-                value = check(key, value)
-                object.__setattr__(self, key, value)
-                if key in KNOWLEDGE_CHECKS:
-                    known[key] = value
+        own = vars(self)
+        given = {k: check(k, own[k]) for k, check in _CHECKS.items() if own[k] is not _DEFAULTS[k]}
+        own.update(given)
+        known = {key: value for key, value in given.items() if key in KNOWLEDGE_CHECKS}
         object.__setattr__(self, "_prior", _prior(known, self._laws, self._doubt))
         if self.lives or self.intervals or has_range(self):
             object.__setattr__(self, "_prior", _with_lives(self))

@@ -12,6 +12,7 @@ from reliabkit.common import checks
 from reliabkit.common.display import counted, format_percent, listed, over_time
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.limits import MAX_COMPONENTS
+from reliabkit.common.memory import uncollected
 from reliabkit.common.notes import Notes
 from reliabkit.common.units import checked_unit
 from reliabkit.model.assembly import ASSEMBLY_KEYS, Assembly, assemblies_from
@@ -214,6 +215,7 @@ def _with_key(required: dict[str, Any], key: str, value: Any) -> dict[str, Any]:
     return required | {key: value}
 
 
+@uncollected()
 def with_results(study: Study, results: Results) -> tuple[Study, list[Reading]]:
     """The updated study, and the readings of each component that were new to it."""
     notes = Notes()

@@ -8,10 +8,16 @@ from math import isclose
 from reliabkit.common import checks
 from reliabkit.common.display import listed
 from reliabkit.common.units import folded
-from reliabkit.files.tables.cells import Cell, Unusable
+from reliabkit.files.tables.cells import (
+    Cell,
+    Unusable,
+    is_blank,
+    is_number,
+    rough_number,
+    shown_text,
+)
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.layout import WORD, WORDS, Kind
-from reliabkit.files.tables.values import is_blank, is_number, rough_number, shown_text
 
 _SUM = r"(?:(?:grand|sub|sous|overall)[- ]?)?(?:totals?|totaux|sum|somme|σ|∑|average|moyenne)"
 # Nothing but a total is called "Total", while "Total pressure probe" may be a part.

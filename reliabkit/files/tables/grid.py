@@ -10,11 +10,18 @@ from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, NoRowsError, located
 from reliabkit.common.outcomes import is_outcome
 from reliabkit.common.units import HOURS
-from reliabkit.files.tables.cells import MOST_TITLE_ROWS, Cell, Row, cell_name, too_many
+from reliabkit.files.tables.cells import (
+    MOST_TITLE_ROWS,
+    Cell,
+    Row,
+    cell_name,
+    is_number,
+    shown_text,
+    too_many,
+)
 from reliabkit.files.tables.headers import Heading, chosen, recognised
 from reliabkit.files.tables.layout import TEXTS, Context, Kind, Layout, factor_of, life_in
 from reliabkit.files.tables.locating import find_table
-from reliabkit.files.tables.values import is_number, shown_text
 from reliabkit.files.text import PathLike, as_path
 
 _SPLIT_NUMBER = re.compile(r"(^|,)\d+,\d+([eE][-+]?\d+)?(,|$)")

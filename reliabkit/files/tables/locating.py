@@ -19,12 +19,13 @@ from reliabkit.files.tables.cells import (
     Cell,
     Row,
     Sheet,
+    is_number,
+    shown_text,
     too_many,
     trimmed,
 )
 from reliabkit.files.tables.headers import Heading, declared
 from reliabkit.files.tables.layout import Context, Layout
-from reliabkit.files.tables.values import is_number, shown_text
 from reliabkit.files.text import decode, read_bytes
 
 DELIMITERS = ",;\t|"

@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import chain, repeat
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from reliabkit.common import checks
@@ -19,10 +20,17 @@ from reliabkit.common.units import HOURS, folded
 from reliabkit.files.tables.cells import (
     Cell,
     Formatted,
+    Numbers,
     Written,
+    as_text,
     cell_name,
     column_name,
     ends_of,
+    is_blank,
+    is_number,
+    numbers_the_rows,
+    rough_number,
+    shown_text,
     too_many,
     written_number,
 )
@@ -40,16 +48,8 @@ from reliabkit.files.tables.layout import (
     squeezed,
     unit_factor,
 )
+from reliabkit.files.tables.locating import split_sheet
 from reliabkit.files.tables.stray_units import stated_units
-from reliabkit.files.tables.values import (
-    Numbers,
-    as_text,
-    is_blank,
-    is_number,
-    numbers_the_rows,
-    rough_number,
-    shown_text,
-)
 from reliabkit.files.text import PathLike
 
 if TYPE_CHECKING:
@@ -103,7 +103,9 @@ def read_sparing_guesses(
                 warnings.warn(text, stacklevel=3)
             return outcome
         reason = str(outcome).removeprefix(grid.source).lstrip(",: ")
-        for key in (key for key in grid.guesses() if key not in without):
+        # A pipe cannot be read again.
+        spare = grid.guesses() if split_sheet(Path(path))[0].is_file() else []
+        for key in (key for key in spare if key not in without):
             fewer = without | {key: reason}
             if len(waiting) < _MOST_READINGS and all(fewer.keys() != w[0].keys() for w in waiting):
                 again, other = attempt(fewer)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.units import HOURS, MEASURES, folded, in_words, ratio
-from reliabkit.files.tables.cells import Cell, cell_name
+from reliabkit.files.tables.cells import Cell, cell_name, is_blank, shown_text
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.headers import Heading
 from reliabkit.files.tables.layout import (
@@ -22,7 +22,6 @@ from reliabkit.files.tables.layout import (
     life_in,
     unit_factor,
 )
-from reliabkit.files.tables.values import is_blank, shown_text
 
 _UNIT_HEADER = re.compile(r"(.* )?(units?|unites?|uom)( of .*)?")
 

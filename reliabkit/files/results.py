@@ -11,20 +11,25 @@ from reliabkit.common.display import counted, listed
 from reliabkit.common.errors import InputError, located
 from reliabkit.common.outcomes import is_not_begun, is_outcome
 from reliabkit.common.units import HOURS, folded, ratio
-from reliabkit.files.results.logs import check_readings, confirm_serials, settle_serials
-from reliabkit.files.results.rows import outcomes_of, take_survival_marks
+from reliabkit.files.result_rows import (
+    check_readings,
+    confirm_serials,
+    outcomes_of,
+    settle_serials,
+    take_survival_marks,
+)
 from reliabkit.files.tables.asides import skip_asides
-from reliabkit.files.tables.grid import Grid
-from reliabkit.files.tables.headers import recognised
-from reliabkit.files.tables.layout import HOW_MANY, Column, Context, Kind, Layout, combined
-from reliabkit.files.tables.reader import Table, read_sparing_guesses, read_table
-from reliabkit.files.tables.values import (
+from reliabkit.files.tables.cells import (
     is_blank,
     is_number,
     numbers_the_rows,
     rough_number,
     shown_text,
 )
+from reliabkit.files.tables.grid import Grid
+from reliabkit.files.tables.headers import recognised
+from reliabkit.files.tables.layout import HOW_MANY, Column, Context, Kind, Layout, combined
+from reliabkit.files.tables.reader import Table, read_sparing_guesses, read_table
 from reliabkit.files.text import PathLike, checked_encoding
 from reliabkit.model.study import Study
 
