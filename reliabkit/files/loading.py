@@ -28,8 +28,8 @@ from reliabkit.model.structure import REST, Structure, false_redundancies
 from reliabkit.model.study import Study
 
 FORMAT = 1
-# The cumulative hazard at which 99% have failed.
-_HOPELESS = math.log(100)
+# The cumulative hazard at which all but 1 in 10,000 have failed.
+_HOPELESS = math.log(10_000)
 # Units that are often left out, and what each does to a hazard that was read in hours.
 _LIKELY_RATES = {"per year": 1 / YEAR, "per million hours (FPMH)": 1e-6, "in FIT": 1e-9}
 _LIKELY_LIVES = {"in thousands of hours": 1e-3, "in years": 1 / YEAR}
@@ -124,7 +124,7 @@ def with_units_in_doubt(study: Study, time: float | None) -> Study:
     by_life = study.components[name].mtbf is not None
     units = _LIKELY_LIVES if by_life else _LIKELY_RATES
     fitting = [unit for unit, factor in units.items() if doomed[name] * factor < 1] or [*units][-1:]
-    likely = " or ".join(fitting) if study.unit == HOURS else "in thousands or millions"
+    likely = ", or ".join(fitting) if study.unit == HOURS else "in thousands or millions"
     notes = Notes([*study.notes])
     doubt = (
         f"{listed([*doomed])} would almost surely fail{over_time(time, study.unit)}. Is the "

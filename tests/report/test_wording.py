@@ -11,7 +11,7 @@ from tests.report.pages import JARGON
 # The modules whose sentences a report repeats.
 SPEAKERS = ["campaigns/wording", "campaigns/obstacles", "campaigns/step", "planning/wording"]
 SPEAKERS += ["planning/departures", "planning/update_result", "rules/wording", "model/record"]
-SPEAKERS += ["analysis/classical_bound", "doubts/scenarios", "model/record", "files/result_rows"]
+SPEAKERS += ["analysis/classical_bound", "doubts/scenarios", "files/result_rows"]
 
 
 def sentences_in(path):
