@@ -10,6 +10,7 @@ from typing import Any
 from reliabkit.common import checks
 from reliabkit.common.display import listed, over_time
 from reliabkit.common.errors import InputError, located
+from reliabkit.common.memory import uncollected
 from reliabkit.common.notes import Notes
 from reliabkit.common.units import HOURS, YEAR, checked_unit
 from reliabkit.files.parts import PARTS, Entry, read_parts
@@ -21,7 +22,7 @@ from reliabkit.files.text import (
     as_path,
     checked_encoding,
 )
-from reliabkit.model.component import KEYS, prior_of
+from reliabkit.model.component import KEYS, on_demand, prior_of
 from reliabkit.model.knowledge import DATASHEET_KEYS, from_datasheet
 from reliabkit.model.quantities import NUMBER_SIGN, with_quantities
 from reliabkit.model.structure import REST, Structure, false_redundancies
@@ -61,6 +62,7 @@ _REQUIREMENT = dict.fromkeys(("time", "b10"), Column(Kind.TIME)) | dict.fromkeys
 )
 
 
+@uncollected()
 def study_from(
     document: Mapping[str, Any], folder: Path, top: str | None = None
 ) -> tuple[Study, list[Path]]:
@@ -115,7 +117,7 @@ def with_units_in_doubt(study: Study, time: float | None) -> Study:
     doomed = {
         name: hazard
         for name, each in (study.components.items() if time else ())
-        if not (each._laws or each.weibull_shape or prior_of(each).on_demand)
+        if not (each._laws or each.weibull_shape or on_demand(each))
         and (hazard := prior_of(each).mean * (time or 0)) > _HOPELESS
     }
     if not doomed:

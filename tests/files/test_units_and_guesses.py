@@ -193,6 +193,12 @@ def test_a_part_that_must_fail_has_probably_lost_its_unit(write, keys, unit):
         assert unit in str(rk.assess(rk.load(path)))
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_probability_is_no_rate_that_lost_its_unit(write):
+    text = 'structure = "a"\ntime = 8760\ncomponents.a = {probability = 0.5}'
+    assert rk.load(write("s.toml", text)).notes == ()
+
+
 ODD_HEADERS = (
     "Qty,Predicted FR,Unit FR,FIT rate,AFR,Test duration,Samples available,Tested,Status,"
     "Result,PFD,CCF,Trials,Mean life,B10,Reliability,Source,Stage,Rev,Mode,Number,AF,Shape,ID,"
