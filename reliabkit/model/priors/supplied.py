@@ -116,7 +116,7 @@ def _from_law(key: str, law: Any, most: float) -> Distribution:
     logs[middle::-1] = np.minimum.accumulate(logs[middle::-1])
     stored, name = None, "a distribution of your own"
     family = law.dist if hasattr(law, "dist") else law
-    if family is not law and type(getattr(stats, family.name, None)) is type(family):
+    if family is not law and type(vars(stats).get(family.name, 0)) is type(family):
         names = [*filter(None, (family.shapes or "").split(", ")), "loc", "scale"]
         terms = {k: float(v) for k, v in [*zip(names, law.args, strict=False), *law.kwds.items()]}
         stored = {"distribution": family.name, **terms}
