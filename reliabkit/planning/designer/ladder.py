@@ -29,6 +29,9 @@ _BOTTOM_OVER_STAGES, _LOWEST, _TOP = 0.4, 1 / 24, 2.6
 _SERIAL_BOTTOM, _SERIAL_TOP = 1 / 30, 3.3
 # Rungs about 15% apart, or 4% one test at a time. Half that step saves under 1%.
 _RUNGS, _SERIAL_RUNGS = 22, 110
+# Where few failures are expected, risks jump from size to size, and 8% apart saves about 4%. The
+# induction's work is the square of the rungs, times the views, so this is for small problems.
+_FINE_RUNGS, _SMALL = 38, 6
 MOST_SERIAL_TESTS = 5000
 
 
@@ -74,6 +77,9 @@ def _costs(schedule: StageSchedule, cost: float) -> Floats:
     bottom, top, rungs = _SERIAL_BOTTOM, _SERIAL_TOP, _SERIAL_RUNGS
     if not schedule.serial:
         bottom, top, rungs = max(_BOTTOM_OVER_STAGES / schedule.stages, _LOWEST), _TOP, _RUNGS
+        size = max(len(schedule.options), len(schedule.problem.limits.views))
+        if size <= _SMALL and all(math.isfinite(option.hours) for option in schedule.options):
+            rungs = _FINE_RUNGS
     top = min(significant(top * cost, 2), schedule.problem.budget) or cost or 1
     spaced = np.geomspace(min(max(bottom * cost, min(schedule.prices)), top), top, rungs)
     rounded = np.array([significant(level, 2) for level in spaced[:-1]])
