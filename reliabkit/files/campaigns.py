@@ -108,8 +108,10 @@ def _table_section(rule: StagedRule) -> dict[str, Any]:
         ],
         "credits": [
             {"name": name, "failures": a, "exposure": b}
-            | _given({"shape": shape, "acceleration": acceleration, "units": units})
-            for name, a, b, shape, acceleration, units in rule.credits
+            | _given(
+                {"shape": shape, "acceleration": acceleration, "units": units, "weights": weights}
+            )
+            for name, a, b, shape, acceleration, units, weights in rule.credits
         ],
         "looks": _look_sections(rule.looks, "estimate"),
     }
@@ -220,7 +222,7 @@ def _adaptive_rule(section: Mapping[str, Any], study: Study) -> StagedRule:
 
 
 def _table_rule(section: Mapping[str, Any], study: Study) -> StagedRule:
-    keys = ("name", "failures", "exposure", "shape", "acceleration", "units")
+    keys = ("name", "failures", "exposure", "shape", "acceleration", "units", "weights")
     return StagedRule(
         TABLE,
         tuple(_option(each, study) for each in section["tests"]),

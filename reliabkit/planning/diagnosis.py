@@ -135,7 +135,7 @@ def settled(system: System, shares: Floats, draws: int) -> Finding | None:
         )
         if bad >= 1 - need.confidence:
             reason += (
-                f" The target is not shown with {format_percent(need.confidence)} confidence: that "
+                f" The target is not shown with {100 * need.confidence:g}% confidence: that "
                 "takes a plan for the bound."
             )
         return Finding("already-met", reason)

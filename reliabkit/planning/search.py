@@ -45,7 +45,9 @@ def search(
         found = None if finding else design(problem)
         if found is None or found.score.excess > 1:
             finding = finding or shortfall(problem)
-            return finding, found or _untested(problem, finding.status)
+            # Tests that could never lead to acceptance are not the best that can be done.
+            useful = found and any(accepted for _, accepted in found.measured.verdicts)
+            return finding, found if found and useful else _untested(problem, finding.status)
         savings = {}
         for name, bench in system.study.benches.items():
             if bench.slots and name in found.measured.most_articles:

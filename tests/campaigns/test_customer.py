@@ -24,7 +24,7 @@ def test_one_unknown_part_in_one_stage_is_the_classical_plan(case):
 
 def on_the_target(reliability, names, target, points):
     """Systems that just miss it: a grid over all parts but the last, which takes the rest."""
-    grid = np.r_[0, np.geomspace(0.004, 1, points)]
+    grid = np.r_[0, np.geomspace(0.02, 1, points)]
     others = dict(zip(names[:-1], np.array([*product(grid, repeat=len(names) - 1)]).T, strict=True))
     ends = [
         reliability({n: 1 - q for n, q in others.items()} | {names[-1]: p})
@@ -74,7 +74,7 @@ SHAPES = {
     "bridge": (
         rk.parallel(*(rk.series(*path) for path in ("ad", "be", "ace", "bcd"))),
         bridge,
-        4,
+        7,
     ),
 }
 
@@ -144,7 +144,7 @@ def test_an_unknown_part_that_cannot_be_tested_is_named(case, latch, status, wor
         replace(study, components={**study.components, "latch": latch}), stages=1
     )
     assert (campaign.status, words in campaign.summary) == (status, True)
-    assert campaign.consumer_risk_at_worst > 0.1
+    assert campaign.decide().decision != "accept"
 
 
 def test_priors_that_suffice_for_the_supplier_do_not_for_the_customer():

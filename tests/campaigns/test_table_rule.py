@@ -146,7 +146,7 @@ def test_the_estimate_is_in_the_json_and_the_adaptive_rule_has_no_table(tabled, 
     assert (fields["margin"], fields["estimate"]) == (None, pytest.approx(prior, abs=1e-4))
     assert staged.decide().estimate is None
     assert tabled.consumer_risk_by_customer is tabled.consumer_risk_at_worst is None
-    with pytest.raises(rk.InputError, match='no levels.*rule="table"'):
+    with pytest.raises(rk.InputError, match=r'no levels.*rule="table"'):
         staged.levels()
 
 
@@ -206,12 +206,14 @@ def test_a_tried_assembly_stands_as_one_part():
     )
 
 
-def test_a_common_cause_takes_its_share_of_the_hazard():
+def test_a_common_cause_takes_its_share_of_the_failures():
     keys = {"rate": 2e-4, "alpha": 2, "quantity": 2, "common_cause": 0.1}
     study = rk.Study(rk.parallel("pump"), {"pump": keys}, {"reliability": 0.93, "time": 1000})
-    hazard = 0.2
-    by_hand = math.exp(-0.1 * hazard) * (1 - math.expm1(-0.9 * hazard) ** 2)
-    assert rk.campaign(study, rule="table", stages=1).decide().estimate == pytest.approx(by_hand)
+    campaign = rk.campaign(study, rule="table", stages=1)
+    articles = campaign.tests["pump"]
+    failed = -math.expm1(-(2 + articles) / (10 + articles * 0.5))
+    by_hand = (1 - 0.1 * failed) * (1 - (0.9 * failed) ** 2)
+    assert campaign.decide([("pump", 500, True)] * articles).estimate == pytest.approx(by_hand)
 
 
 def test_a_ranking_sets_the_order_for_a_campaign_and_for_a_risk_plan(thesis):

@@ -28,7 +28,7 @@ def decided(campaign, results):
         ("bearing-retest", "reject", 1, "They point the other way"),
         ("ecu-replacement", "reject", 1, "more than it asked"),
         ("loop-sorted", "continue", 2, "order of the rows decides.*add a column 'stage'"),
-        ("loop-as-run", "reject", 1, "verdict stands"),
+        ("loop-as-run", "reject", 2, "order of the rows decides"),
         ("loop-wrong-stage", "continue", 1, "No stage 3 has been reached"),
         ("ecu-lost-unit", "continue", 1, "^$"),
         ("ecu-two-revisions", "reject", 1, "designs 'A', 'B'.*--revised humidity"),

@@ -23,6 +23,7 @@ from reliabkit.model.assembly import part_named
 from reliabkit.model.component import has_range
 from reliabkit.model.customer import unknown_to_customer
 from reliabkit.model.study import Study, requirement_of
+from reliabkit.planning.designer.loop import RARE
 from reliabkit.planning.options.benches import clock_of
 from reliabkit.planning.rules import wording
 from reliabkit.planning.rules.risks import limited_risks, shares
@@ -148,6 +149,11 @@ class Described(Result):
                 f"Of the systems that it accepts {consumer} miss the target, and of those that it "
                 f"rejects {producer} {aim}, {against}."
             )
+        elif 1 - self.validation.good_probability < RARE:
+            yield (
+                f"Hardly any system that the supplier's priors allow misses the target. It rejects "
+                f"{producer} of those that {aim}, {against}."
+            )
         else:
             yield (
                 f"It accepts {consumer} of the systems that miss the target and rejects {producer} "
@@ -266,7 +272,8 @@ class Described(Result):
 
     def _cautions(self) -> Iterator[tuple[str, str]]:
         study, tested = self.study, self._measured.most_articles
-        if 1 - self.validation.good_probability < (1 - requirement_of(study).confidence) / 2:
+        bad = 1 - self.validation.good_probability
+        if bad < (1 - requirement_of(study).confidence) / 2 and not study.customer:
             yield (
                 "priors-suffice",
                 (

@@ -36,7 +36,7 @@ _INDEX = np.arange(BINS)
 _BINS_IN_A_BAND = 4
 _SMOOTHING = np.exp(-0.5 * (np.subtract.outer(_INDEX, _INDEX) / 1.5) ** 2)
 # The multipliers settle within about twenty steps. The rest try the rules on either side.
-_STEPS = 28
+_STEPS, _FIRST_STRIDE = 32, 0.3
 # Calibration moves a risk by up to this factor at little more than the best rule's cost.
 _IN_REACH, _HOPELESS = 1.05, 1.2
 # A rule whose looks have few outcomes is polished, from the best three that were found. Each change
@@ -115,27 +115,32 @@ class Induction:
     def _ahead(self, rung: int) -> slice:
         return slice(rung + 1, rung + 2 if self.serial else self.rungs)
 
-    def cheapest(self, limits: Limits, scale: float) -> tuple[Policy, Score]:
+    def cheapest(self, limits: Limits, scale: float, only_failures: bool) -> tuple[Policy, Score]:
         """Raise the multiplier of each risk that is over its limit, and lower the others.
 
         `scale` is the cost of one stage. A staged rule costs about 0.6 of that, and 1% more for
-        each 1% off either risk, which gives the multipliers to start from.
+        each 1% off either risk, which gives the multipliers to start from. `only_failures` says
+        that every test is pass/fail.
         """
         consumer, producer = limited_risks(limits.need).values()
         limited = np.flatnonzero([view.limited for view in limits.views])
         multipliers = 0.6 * scale / np.array([producer, *[consumer * limited.size] * limited.size])
         found: dict[Score, Policy] = {}
-        for step in range(_STEPS):
+        strides, before = np.full(multipliers.size, _FIRST_STRIDE), np.zeros(multipliers.size)
+        least = multipliers / 1000  # One that has room to spare must be able to come back.
+        for _ in range(_STEPS):
             policy = self.solve(self._penalties(multipliers, limited))
             verdicts, cost = self.replay(policy)
             found[limits.score(verdicts, cost)] = policy
-            misses = np.log(np.clip(limits.ratios(verdicts), 0.5, 2))
-            # Ever shorter steps, since the risks jump about their limits as a level changes.
-            multipliers *= np.exp(misses * 1.2 / (1 + step / 12))
+            # A stride grows while its risk stays on one side, and shrinks once it has crossed.
+            side = np.sign(limits.ratios(verdicts) - 1)
+            strides = np.minimum(strides * np.where(side * before < 0, 0.6, 1.2), 1)
+            multipliers, before = np.maximum(multipliers * np.exp(side * strides), least), side
         best = min(found, key=_once_calibrated)
         # Calibration can move a risk only as finely as outcomes lie close to the boundaries.
         outcomes = [np.unique(self.cuts[rung]).size for _, rung in found[best].looks()]
-        if self.serial or np.mean(outcomes) > _FEW_OUTCOMES or best.excess > _HOPELESS:
+        coarse = only_failures or np.mean(outcomes) < _FEW_OUTCOMES
+        if self.serial or not coarse or best.excess > _HOPELESS:
             return found[best], best
         starts = sorted(found, key=lambda score: score.rank[1])
         starts = starts[: _STARTS if len(outcomes) <= _POLISHED_LOOKS else 1]

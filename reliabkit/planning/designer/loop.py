@@ -128,10 +128,11 @@ def _designed(schedule: StageSchedule, rough: Bracket) -> Design:
         seed = derived(problem.seed, ROUND, round_)
         candidate, promised = _candidate(schedule, limits, rough.cost, aim, seed)
         found, worst = judged(problem, limits, candidate, seed)
-        if found.score.excess <= 1 or min(promised / _NEARLY, candidate.score.excess) > 1:
+        within_reach = min(promised / _NEARLY, candidate.score.excess, rough.excess * _NEARLY) <= 1
+        if found.score.excess <= 1 or not within_reach:
             break
         if candidate.score.excess > 1:
-            aim /= math.sqrt(_NEARLY) * candidate.score.excess
+            aim /= math.sqrt(_NEARLY) * min(candidate.score.excess, 1.2)
         elif problem.unknown and worst and _breaks(worst, limits):
             views = _given(problem.unknown, worst.rivals[:, :_NEW_WORST_CASES], limits.views[0])
             limits = replace(limits, views=(*limits.views, *views))
@@ -161,7 +162,7 @@ def _candidate(
         draws = int(np.clip(view.draws * share, _LEAST_PILOT, _MOST_PILOT))
         paths.append(paths_of(schedule, view, ladder.rungs, draws, derived(seed, PILOT, number)))
     induction = Induction(paths, schedule.stages, ladder.moves, schedule.decimals)
-    policy, promised = induction.cheapest(replace(limits, aim=aim), cost)
+    policy, promised = induction.cheapest(replace(limits, aim=aim), cost, schedule.only_failures)
     found = calibrated(schedule, ladder, policy, induction.cuts, limits, derived(seed, CALIBRATION))
     return found, promised.excess * aim
 

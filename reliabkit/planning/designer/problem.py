@@ -15,6 +15,7 @@ from reliabkit.analysis.posterior.truths import Truths
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.common.display import significant
 from reliabkit.model.assembly import part_named
+from reliabkit.model.component import on_demand
 from reliabkit.model.requirement import Requirement
 from reliabkit.planning.designer.worst_case import ChosenSystems
 from reliabkit.planning.options.catalogue import TestOption, options_for, worst_cost
@@ -230,6 +231,13 @@ class StageSchedule:
         """Of a boundary. A step of 1/5,000 of the unreliability allowed moves no risk by 0.1%."""
         allowed = 1 - self.problem.limits.need.reliability
         return DECIMALS if self.problem.kind == ADAPTIVE else math.ceil(-math.log10(allowed / 5000))
+
+    @property
+    def only_failures(self) -> bool:
+        """Whether every test is pass/fail, so that no time enters the statistic."""
+        components = self.system.study.components
+        taught = (name for option in self.options for name in option.lessons)
+        return all(name not in components or on_demand(components[name]) for name in taught)
 
     @cached_property
     def prices(self) -> list[float]:

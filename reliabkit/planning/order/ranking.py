@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from reliabkit.analysis.measures import MEASURES, importance
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError, located
@@ -146,12 +145,14 @@ def ranking_for(rank_by: str | OwnRule) -> Ranking:
     """From a function, or the name of a measure of `importance`."""
     if callable(rank_by):
         return by_own_rule(rank_by)
+    if isinstance(rank_by, str) and rank_by in QUICK_RANKINGS:
+        return QUICK_RANKINGS[rank_by]
+    from reliabkit.analysis.measures import MEASURES, importance  # It loads pandas, which is slow.
+
     checks.choice("rank_by", rank_by, dict.fromkeys([*QUICK_RANKINGS, *MEASURES]))
     # Butler's is a rank, in which 1 matters most.
     sign = -1 if rank_by == "butler" else 1
-    return QUICK_RANKINGS.get(rank_by) or by_own_rule(
-        lambda study: sign * importance(study, measures=rank_by)[rank_by]
-    )
+    return by_own_rule(lambda study: sign * importance(study, measures=rank_by)[rank_by])
 
 
 def by_own_rule(rule: OwnRule) -> Ranking:

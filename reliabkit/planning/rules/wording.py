@@ -170,7 +170,7 @@ def boundary_table(rule: StagedRule, looks: list[Look]) -> Table:
 def credit_table(rule: StagedRule) -> Table:
     """What the formula needs of each component. One that no test can move has its value."""
     rows = []
-    for name, a, b, shape, acceleration, _ in rule.credits:
+    for name, a, b, shape, acceleration, *_ in rule.credits:
         ageing = (
             ("", "")
             if shape is None

@@ -30,7 +30,7 @@ from reliabkit.model.component import has_formula, on_demand, untestable_because
 from reliabkit.model.customer import customers_study, unknown_to_customer
 from reliabkit.model.knowledge import JEFFREYS_ALPHA, span
 from reliabkit.model.priors.conjugate import conjugate_with
-from reliabkit.model.priors.laws import survival
+from reliabkit.model.priors.laws import Adjusted, survival
 from reliabkit.model.structure import Structure, series
 
 # What no test can move is credited with this exposure, so that one formula serves every row.
@@ -46,7 +46,8 @@ class Credit(NamedTuple):
 
     A pass/fail part has no `shape` or `acceleration`; nor has the latter one that benches age at
     different paces. A unit's hazard, or its chance of failing, is its share in `units` times the
-    component's: 1, but for a common cause or a fault tree's own law.
+    component's: 1, but for a fault tree's own law. In a common-cause group of parts with a life,
+    its chance of failing is then multiplied by its share in `weights`.
     """
 
     name: str
@@ -55,6 +56,7 @@ class Credit(NamedTuple):
     shape: float | None
     acceleration: float | None
     units: Mapping[str, float]
+    weights: Mapping[str, float] | None = None
 
 
 class Value(NamedTuple):
@@ -75,6 +77,10 @@ class Estimate:
         self.diagram = diagram_of(self.structure, self.units)
         self.owner = np.repeat(np.arange(len(credits)), [len(each.units) for each in credits])
         self._shares = np.array([share for each in credits for share in each.units.values()])
+        weights = [(each.weights or {}).get(unit, 1.0) for each in credits for unit in each.units]
+        self._weights = (
+            np.array(weights)[:, None] if any(each.weights for each in credits) else None
+        )
         self.ages = np.array([each.shape is not None for each in credits])
         self._before = np.array([(each.failures, each.exposure) for each in credits]).T
         self._rows = np.full(len(system.subjects), -1)
@@ -97,11 +103,14 @@ class Estimate:
         """Each unit's chance of failing and of working, from each row's failures over exposure."""
         scaled, ages = estimates[self.owner] * self._shares[:, None], self.ages[self.owner]
         if ages.all():
-            return survival(scaled)
-        failed = np.minimum(scaled, 1)
-        working = 1 - failed
-        failed[ages], working[ages] = survival(scaled[ages])
-        return failed, working
+            failed, working = survival(scaled)
+        else:
+            failed = np.minimum(scaled, 1)
+            working = 1 - failed
+            failed[ages], working[ages] = survival(scaled[ages])
+        if self._weights is None:
+            return failed, working
+        return self._weights * failed, (1 - self._weights) + self._weights * working
 
     def read(self, evidence: Evidence, counts: Ints | None = None) -> Value:
         failures, exposure = self.totals(evidence)
@@ -151,7 +160,8 @@ def credits_of(system: System, tried: Collection[str] = ()) -> tuple[Credit, ...
     unknown, used = unknown_to_customer(study), set(_with_parts(study.structure, tried).units)
     credits = []
     for number, (name, component) in enumerate(study.components.items()):
-        if not (units := {u: k for u, k in _unit_shares(system, number).items() if u in used}):
+        shares = {unit: own for unit, own in _unit_shares(system, number).items() if unit in used}
+        if not shares:
             continue
         ages = not (on_demand(component) or has_formula(component))
         means, variances = np.array([_moments(each, number) for each in (system, theirs)]).T
@@ -164,7 +174,10 @@ def credits_of(system: System, tried: Collection[str] = ()) -> tuple[Credit, ...
             a, b = _matching(mean, variance, ages)
         shape = wear_of(component).shape if ages else None
         speeds = {speed for _, speed in accelerations(system, name)}
-        credits.append(Credit(name, a, b, shape, speeds.pop() if len(speeds) == 1 else None, units))
+        speed = speeds.pop() if len(speeds) == 1 else None
+        units = {unit: share for unit, (share, _) in shares.items()}
+        weights = {unit: weight for unit, (_, weight) in shares.items() if weight != 1}
+        credits.append(Credit(name, a, b, shape, speed, units, weights or None))
     if tried:
         truth = Truths(system).draw(np.random.default_rng(FIXED_SEED), 4 * system.batch)
         for name in tried:
@@ -199,28 +212,38 @@ def _matching(mean: float, variance: float, ages: bool) -> tuple[float, float]:
 
 def _moments(system: System, number: int) -> tuple[float, float]:
     """Of a component's hazard over the mission, or of its chance of failing."""
-    name, posterior = system.names[number], system.posterior
+    name, study = system.names[number], system.study
+    past = (
+        part_named(study.structure, n).units for n, each in study.assemblies.items() if each.demands
+    )
+    tried = any(study.units[unit] == name for units in past for unit in units)
+    posterior = system.posterior if tried else system.parts
     if has_formula(system.study.components[name]):
         return float(posterior.before.failed[posterior.owner == number].max()), 0.0
     mission = _mission(system, name)
     return posterior.mean_rate[number] * mission, posterior.rate_variance[number] * mission**2
 
 
-def _unit_shares(system: System, number: int) -> dict[str, float]:
-    """Exact for a law in proportion to the rate; for any other, true at the mean."""
-    component, posterior = system.study.components[system.names[number]], system.posterior
-    units, mean = posterior.units_of(np.array([number]))[0], _moments(system, number)[0]
-    if has_formula(component):
-        values = posterior.before.failed[units]
-    elif on_demand(component):
-        values = posterior.nominal[0][units]
-    else:
-        with np.errstate(divide="ignore"):
-            values = np.minimum(-np.log1p(-posterior.nominal[0][units]), 700)
-        exact = posterior.exposure[units] * posterior.mean_rate[number]
-        values = np.where(posterior.has_exposure[units], exact, values)
-    shares = values / mean if 0 < mean < math.inf else np.ones(units.size)
-    return {
-        system.units[unit]: significant(share, _FIXED_DIGITS)
-        for unit, share in zip(units.tolist(), shares.tolist(), strict=True)
-    }
+def _unit_shares(system: System, number: int) -> dict[str, tuple[float, float]]:
+    """Each unit's share and weight. For a law of another form, they hold at the mean only."""
+    component, parts = system.study.components[system.names[number]], system.parts
+    rate, found = parts.mean_rate[number], {}
+    hazard = rate * _mission(system, system.names[number])
+    for unit in parts.units_of(np.array([number]))[0].tolist():
+        law, weight, failed = parts.laws[unit], 1.0, parts.nominal[0][unit]
+        if has_formula(component):
+            own, whole = parts.before.failed[unit], _moments(system, number)[0]
+        elif on_demand(component):
+            own, whole = failed, rate
+        else:
+            if isinstance(law, Adjusted):
+                law, weight = replace(law, weight=1.0), law.weight
+            exposure = law.exposure(system.time)
+            at_mean = -math.log1p(-min(failed / (weight or 1), 1 - 1e-16))
+            own, whole = at_mean if exposure is None else rate * exposure, hazard
+        pair = own / whole if 0 < whole < math.inf else 1.0, weight
+        found[system.units[unit]] = (
+            significant(pair[0], _FIXED_DIGITS),
+            significant(pair[1], _FIXED_DIGITS),
+        )
+    return found
