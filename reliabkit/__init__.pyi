@@ -1,10 +1,11 @@
 from . import demonstration, design, plot, symbolic
-from .analysis.assessment import Assessment, assess
+from .analysis.assessment import assess
 from .analysis.bracket import Bracket, bracket
 from .analysis.cutsets import CutSets, cutsets
 from .analysis.measures import importance, importance_over_time
 from .analysis.posterior.sampling import sample_reliability
 from .analysis.random_studies import random_study
+from .analysis.standing import Assessment
 from .common.errors import ApproximationWarning, InputError
 from .files.export import export
 from .files.fmeca import read_fmeca

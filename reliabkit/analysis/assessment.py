@@ -1,130 +1,34 @@
-"""Where do we stand?"""
+"""Where do we stand?
+
+If the exact decision diagram is too large, it is bracketed between an inner and an outer one.
+The outer diagram fails wherever the system may, so it is at least as unreliable at every draw of
+the rates. Its quantile is then a safe bound, and the inner diagram's shows how much that costs.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+import math
+import warnings
+from dataclasses import dataclass
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from reliabkit.analysis.bounds import BOUNDS, CLASSICAL, reaches
-from reliabkit.analysis.cautions import cautions
-from reliabkit.analysis.credible_bound import (
-    CredibleBound,
-    falls_short,
-    sample_moments,
-    stated_confidence,
-)
-from reliabkit.analysis.posterior.sampling import standard_error
+from reliabkit.analysis.bracket import Bracket, between, bracket_of, rounded_down, rounded_up
+from reliabkit.analysis.credible_bound import CredibleBound, cautions
+from reliabkit.analysis.posterior.sampling import Sampler, standard_error
 from reliabkit.analysis.posterior.system import System, system_of
 from reliabkit.analysis.posterior.tempering import BLOCKS
-from reliabkit.common.arrays import Seed
-from reliabkit.common.display import (
-    Result,
-    Table,
-    format_percent,
-    format_probability,
-    frame,
-    over_time,
-)
-from reliabkit.common.randomness import seed_from
-from reliabkit.common.rounding import alike
+from reliabkit.analysis.standing import Assessment, assessed, target_of
+from reliabkit.common.arrays import Floats, Seed
+from reliabkit.common.display import Table, format_percent, frame, over_time
+from reliabkit.common.errors import ApproximationWarning, InputError
+from reliabkit.common.randomness import derived, seed_from
+from reliabkit.engine.limit import HOW_TO_RAISE
 from reliabkit.model.requirement import Requirement
 from reliabkit.model.study import Study
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-_FIELDS = (
-    *("nominal", "unreliability", "mean", "variance", "exact", "lower", "upper"),
-    *("achieved_confidence", "mean_se", "variance_se", "bound", "confidence", "time", "target"),
-)
-
-
-@dataclass(frozen=True, repr=False, kw_only=True)
-class Assessment(Result):
-    """The system's reliability R over `time`, in the study's unit.
-
-    `nominal` is R at the mean rates, and `unreliability` its complement. `mean` and `variance` are
-    R's own; unless `exact`, they are sampled, with the standard errors `mean_se` and
-    `variance_se`. `lower` and `upper` each claim the one-sided `confidence`, and
-    `achieved_confidence` is the simulated P(R ≥ lower). `target` is the requirement's, if that
-    is for this time.
-    """
-
-    nominal: float
-    unreliability: float
-    mean: float
-    variance: float
-    exact: bool
-    lower: float
-    upper: float
-    achieved_confidence: float
-    mean_se: float
-    variance_se: float
-    bound: str
-    confidence: float
-    time: float
-    target: float | None
-    notes: tuple[str, ...]
-    # 1 − mean, 1 − lower and 1 − upper, with the digits that subtraction would lose.
-    _complements: tuple[float, float, float] = field(compare=False)
-    _unit: str
-
-    @property
-    def met(self) -> bool | None:
-        """Whether the lower bound reaches the target; None without one."""
-        return None if self.target is None else bool(reaches(self._complements[1], self.target))
-
-    @property
-    def summary(self) -> str:
-        over = over_time(self.time, self._unit)
-        lower = format_probability(self.lower, self._complements[1], beside=self.target)
-        if self.variance == 0:
-            claim = f"Reliability{over} is {lower}, with no uncertainty"
-        else:
-            held = stated_confidence(self.bound, self.confidence, self.achieved_confidence)
-            claim = f"Reliability{over} is at least {lower} with {format_percent(held)} confidence"
-        if self.target is None:
-            return claim + "."
-        if self.met:
-            doubt = falls_short(self.confidence, self.achieved_confidence, self.bound)
-            but = f", but the bound falls short of {format_percent(self.confidence)} confidence"
-            return f"{claim}: the target of {self.target} is met{but if doubt else ''}."
-        if self.nominal <= self.target:
-            return f"{claim}: the target of {self.target} is not met, even at the mean rates."
-        return f"{claim}: the target of {self.target} is not shown yet."
-
-    def to_dict(self) -> dict[str, Any]:
-        """The fields of the command's JSON."""
-        return {
-            **{key: getattr(self, key) for key in _FIELDS},
-            "notes": list(self.notes),
-            "met": self.met,
-        }
-
-    def to_frame(self) -> pd.DataFrame:
-        return frame([{key: value for key, value in self.to_dict().items() if key != "notes"}])
-
-    def _tables(self) -> list[Table]:
-        def error(value: float) -> str:
-            return "" if self.exact else f" ± {value:.1e}"
-
-        mean, lower, upper = map(
-            format_probability, (self.mean, self.lower, self.upper), self._complements
-        )
-        claim = f"({self.bound}, {format_percent(self.confidence)})"
-        rows = [
-            ("reliability at the mean rates", format_probability(self.nominal, self.unreliability)),
-            ("unreliability at the mean rates", f"{self.unreliability:.6g}"),
-            ("mean", mean + error(self.mean_se)),
-            ("variance", f"{self.variance:.4g}" + error(self.variance_se)),
-            (f"lower bound {claim}", lower),
-            (f"upper bound {claim}", upper),
-            ("confidence that the lower bound holds", format_percent(self.achieved_confidence)),
-        ]
-        return [Table((), rows if self.variance else rows[:2])]
-
-    def _notes(self) -> tuple[str, ...]:
-        return self.notes
 
 
 def assess(
@@ -132,7 +36,8 @@ def assess(
 ) -> Assessment:
     """The system's reliability, its bounds, and the confidence that they really hold.
 
-    `time` defaults to the requirement's. `bound` is one of:
+    `time`, the length of the mission, defaults to the requirement's.
+    `bound` is one of:
 
     - "posterior": R's own quantile, by quasi-Monte Carlo on fixed points.
     - "moments": the quantile of the Beta law with R's mean and variance.
@@ -149,8 +54,6 @@ def assess(
     system = system_of(study, time)
     confidence = (study.requirement or Requirement).confidence
     if bound in (*BOUNDS, CLASSICAL) and system.too_large:
-        from reliabkit.analysis.bracketed import assess_bracketed
-
         return assess_bracketed(system, bound, confidence, seed_from(rng))
     if bound == CLASSICAL:
         from reliabkit.analysis.classical_bound import without_priors
@@ -159,42 +62,128 @@ def assess(
     return assessed(CredibleBound(system, bound, confidence), seed_from(rng))
 
 
-def target_of(system: System) -> float | None:
-    """The requirement's reliability, if that is for the system's time."""
-    need = system.study.requirement
-    return need.reliability if need and alike(need.time or system.time, system.time) else None
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TOLERANCES = (1e-2, 1e-3, 1e-5)  # the later ones only while the verdict is in doubt
 
 
-def assessed(standing: CredibleBound, seed: int) -> Assessment:
-    system, study = standing.system, standing.system.study
-    worst, best = standing.worst(), standing.best()
-    achieved = standing.achieved(worst, seed)
-    notes = cautions(standing, achieved)
-    unreliability, nominal = system.diagram.probability(*system.posterior.nominal[:2])
-    if system.exact:
-        moments, mean_se, variance_se = system.moments(), 0.0, 0.0
-    else:
-        draws = standing.draws
-        moments, blocks = sample_moments(draws), draws.reshape(BLOCKS, -1)
-        mean_se = float(standard_error(blocks.mean(axis=1)))
-        variance_se = float(standard_error(((blocks - moments.failed) ** 2).mean(axis=1)))
-        notes.append(f"The mean and variance are sampled, because {system.why_inexact}.")
-    return Assessment(
-        nominal=float(nominal),
-        unreliability=float(unreliability),
-        mean=float(moments.working[0]),
-        variance=float(moments.variance[0]),
-        exact=system.exact,
+@dataclass(frozen=True, repr=False, kw_only=True)
+class BracketedAssessment(Assessment):
+    """Each figure comes from the end of `bracket` that claims less, so `met` errs only to False."""
+
+    bracket: Bracket
+    _kindest: float  # 1 − lower, had it come from the other end
+
+    @property
+    def _in_doubt(self) -> bool:
+        return self.met is False and bool(reaches(self._kindest, self.target or 0))
+
+    @property
+    def summary(self) -> str:
+        claim = f"Reliability{over_time(self.time, self._unit)} is at least "
+        claim += _complement(rounded_up(self._complements[1]))
+        if self.variance != 0:
+            claim += f" with {format_percent(self.confidence)} confidence"
+        claim += ", by a bracket in place of the exact value"
+        if self.target is None:
+            return claim + "."
+        if self._in_doubt:
+            verdict = "is not shown: the bracket is too wide to tell"
+        elif self.met:
+            verdict = "is met"
+        elif reaches(self.bracket.lower, self.target):
+            verdict = "is not shown yet"
+        else:
+            verdict = "is not met, even at the mean rates"
+        return f"{claim}: the target of {self.target} {verdict}."
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**super().to_dict(), "bracket": self.bracket.to_dict()}
+
+    def to_frame(self) -> pd.DataFrame:
+        ends = frame([{"bracket_lower": self.bracket.lower, "bracket_upper": self.bracket.upper}])
+        return super().to_frame().drop(columns="bracket").join(ends)
+
+    def _tables(self) -> list[Table]:
+        def reliability(least: float, most: float) -> str:
+            return f"between {_complement(rounded_up(most))} and {_complement(rounded_down(least))}"
+
+        ends = self.bracket.lower, self.bracket.upper
+        rows = [
+            ("reliability at the mean rates", reliability(*ends)),
+            ("unreliability at the mean rates", between(*ends)),
+        ]
+        if self.variance != 0:
+            claim = f"({self.bound}, {format_percent(self.confidence)})"
+            upper = _complement(rounded_down(self._complements[2]))
+            rows += [
+                (f"lower bound {claim}", reliability(self._kindest, self._complements[1])),
+                (f"upper bound {claim}", f"at most {upper}"),
+            ]
+        return [Table((), rows)]
+
+
+def assess_bracketed(system: System, bound: str, confidence: float, seed: int) -> Assessment:
+    uncertain = bool(system.parts.uncertain.size)
+    if bound == CLASSICAL or (uncertain and bound != "posterior"):
+        raise InputError(
+            f"the {bound} bound needs the exact decision diagram, which passes the node limit. "
+            f"Use the posterior bound, which a bracket can give, or {HOW_TO_RAISE}"
+        )
+    standing, target = CredibleBound(system, "posterior", confidence), target_of(system)
+    for tolerance in _TOLERANCES:
+        bracket = bracket_of(system, tolerance)
+        least, most = _draws(bracket, standing.sampler)
+        kindest, worst = standing.bound_of(least), standing.bound_of(most)
+        clear = target is None or reaches(kindest, target) == reaches(worst, target)
+        if clear or not bracket.within_tolerance:
+            break
+    best = standing.bound_of(least, best=True)
+    fresh = Sampler(system, standing.sampler.draws, derived(seed, 1))
+    notes = [
+        "The exact decision diagram passes the node limit, so the system is bracketed between two "
+        "smaller ones. The bracket is guaranteed, and every other figure takes its safe end.",
+        *bracket._notes(),
+    ]
+    if not bracket.within_tolerance:
+        warnings.warn(notes[-1], ApproximationWarning, stacklevel=3)
+    unknown = math.nan if uncertain else 0.0
+    return BracketedAssessment(
+        nominal=1 - bracket.upper,
+        unreliability=bracket.upper,
+        mean=1 - float(most.mean()),
+        variance=unknown,
+        exact=False,
         lower=1 - worst,
         upper=1 - best,
-        achieved_confidence=achieved,
-        mean_se=mean_se,
-        variance_se=variance_se,
-        bound=standing.bound,
-        confidence=standing.confidence,
+        achieved_confidence=float(np.mean(_draws(bracket, fresh)[1] <= worst * (1 + 1e-12))),
+        mean_se=float(standard_error(most.reshape(BLOCKS, -1).mean(axis=1))) if uncertain else 0.0,
+        variance_se=unknown,
+        bound=bound,
+        confidence=confidence,
         time=system.time,
-        target=target_of(system),
-        notes=(*study.notes, *notes),
-        _complements=(float(moments.failed[0]), worst, best),
-        _unit=study.unit,
+        target=target,
+        notes=(*system.study.notes, *notes, *cautions(standing)),
+        bracket=bracket,
+        _complements=(float(most.mean()), worst, best),
+        _kindest=kindest,
+        _unit=system.study.unit,
     )
+
+
+def _draws(bracket: Bracket, sampler: Sampler) -> Floats:
+    """A row of the least unreliability at each draw of the rates, and a row of the most."""
+    parts, enclosure = sampler.system.parts, bracket._enclosure
+    if not parts.uncertain.size:
+        return np.array([[bracket.lower], [bracket.upper]])
+    batches = sampler.each_batch(
+        lambda rates: np.array(enclosure.bounds(*parts.true_chances(rates))),
+        nodes=enclosure.size,
+    )
+    return np.hstack(list(batches))
+
+
+def _complement(chance: Decimal) -> str:
+    """1 − `chance`, with no further rounding."""
+    return f"1 - {float(chance):.5g}" if 0 < chance < 1e-10 else f"{(1 - chance).normalize():f}"

@@ -1,24 +1,19 @@
 """Guaranteed bounds, for a system whose exact decision diagram is too large."""
 
-from __future__ import annotations
-
 import warnings
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from reliabkit.analysis.posterior.system import System, system_of
 from reliabkit.common import checks
-from reliabkit.common.display import Result, Table, format_percent, frame, over_time
+from reliabkit.common.display import Result, format_percent, over_time
 from reliabkit.common.errors import ApproximationWarning, InputError
-from reliabkit.engine.bracketing.enclosure import Enclosure
-from reliabkit.engine.bracketing.tightening import enclose
+from reliabkit.engine.enclosure import Enclosure
 from reliabkit.engine.limit import HOW_TO_RAISE
+from reliabkit.engine.tightening import enclose
 from reliabkit.model.structure import failure_graph
 from reliabkit.model.study import Study
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -45,12 +40,6 @@ class Bracket(Result):
     def to_dict(self) -> dict[str, Any]:
         """The fields, as `assess` gives them in JSON."""
         return {key: value for key, value in vars(self).items() if not key.startswith("_")}
-
-    def to_frame(self) -> pd.DataFrame:
-        return frame([self.to_dict()])
-
-    def _tables(self) -> list[Table]:
-        return []
 
     def _notes(self) -> list[str]:
         if self.within_tolerance:

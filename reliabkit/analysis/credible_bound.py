@@ -1,19 +1,22 @@
-"""Where a system stands under one bound: the single definition that every command shares."""
+"""Where a system stands under one bound, as every command defines it, and what to say of it."""
 
 from __future__ import annotations
 
 import math
+import warnings
 from functools import cached_property
 
 import numpy as np
 
 from reliabkit.analysis import bounds
-from reliabkit.analysis.posterior.evidence import NO_EVIDENCE, Evidence
-from reliabkit.analysis.posterior.sampling import Sampler, draws_for
+from reliabkit.analysis.posterior.factors import NO_EVIDENCE, Evidence
+from reliabkit.analysis.posterior.sampling import Sampler, draws_for, standard_error
 from reliabkit.analysis.posterior.system import FIXED_SEED, System
+from reliabkit.analysis.posterior.tempering import BLOCKS
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
-from reliabkit.common.errors import InputError
+from reliabkit.common.display import listed
+from reliabkit.common.errors import ApproximationWarning, InputError
 from reliabkit.common.randomness import derived
 from reliabkit.model.component import has_range
 from reliabkit.model.priors.base import Moments
@@ -133,3 +136,54 @@ class CredibleBound:
         fresh = Sampler(self.system, self.sampler.draws, derived(seed, 1))
         # The margin absorbs rounding where R is certain.
         return float(np.mean(fresh.unreliability(evidence) <= worst * (1 + 1e-12)))
+
+
+_APPROXIMATIONS = {
+    "moments": "The moments bound is an approximation: it takes R to follow a Beta law.",
+    "delta": "The delta bound is an approximation: it takes R to be linear in normal rates.",
+    "thesis": "The thesis bound is there to reproduce printed results: it uses the normal "
+    "distribution function in place of the quantile.",
+}
+_FEWEST_EFFECTIVE = 400
+
+
+def cautions(standing: CredibleBound, achieved: float | None = None) -> list[str]:
+    """Those that say that the answer cannot be trusted are also given as warnings."""
+    system = standing.system
+    if not system.parts.uncertain.size:
+        return []
+    if standing.bound == "posterior":
+        kind = "draws, weighed by the assemblies' trials" if system.tied else "quasi-random draws"
+        notes = [f"The bound is a quantile of {standing.sampler.draws:,} {kind}."]
+    else:
+        notes = [_APPROXIMATIONS[standing.bound]]
+        if achieved is not None and falls_short(standing.confidence, achieved):
+            notes[0] += " It holds less confidence than was asked; the posterior bound would not."
+    priors = zip(system.names, system.parts.priors, strict=True)
+    doubts = [f"The prior of {n} cannot be trusted: {p.caution}." for n, p in priors if p.caution]
+    if system.tied:
+        blocks = standing.draws.reshape(BLOCKS, -1)
+        error = standard_error(np.array([standing.bound_of(block) for block in blocks]))
+        notes.append(f"The Monte Carlo error of the lower bound is about {error:.1e}.")
+        doubts += _sampling_doubts(standing)
+    for doubt in doubts:
+        warnings.warn(doubt, ApproximationWarning, stacklevel=4)
+    return [*doubts, *notes]
+
+
+def _sampling_doubts(standing: CredibleBound) -> list[str]:
+    system, draws = standing.system, standing.draws
+    marginals, scores = system.assemblies.joint(FIXED_SEED)
+    error = standard_error(draws.reshape(BLOCKS, -1).mean(axis=1))
+    remedy = "Check the structure and the priors against the trials."
+    if stranded := [system.names[system.parts.uncertain[i]] for i in marginals.stranded(scores)]:
+        return [
+            f"The joint posterior cannot be trusted: the trials push {listed(stranded)} further "
+            f"from the prior than can be computed. {remedy}"
+        ]
+    if draws.var() < _FEWEST_EFFECTIVE * error**2 or np.unique(draws).size < _FEWEST_EFFECTIVE:
+        return [
+            "The joint posterior cannot be trusted: its draws are worth fewer than "
+            f"{_FEWEST_EFFECTIVE} independent ones. {remedy}"
+        ] * bool(np.ptp(draws) > 1e-9 * draws.mean() or np.unique(scores[0]).size < BLOCKS**2)
+    return []

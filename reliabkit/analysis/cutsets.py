@@ -14,7 +14,7 @@ from reliabkit.analysis.posterior.system import system_of
 from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, counted, format_probability, frame, listed
 from reliabkit.common.errors import InputError
-from reliabkit.engine.sets.cutsets import minimal_sets
+from reliabkit.engine.cutsets import minimal_sets
 from reliabkit.model.study import Study, unknown_units
 
 if TYPE_CHECKING:

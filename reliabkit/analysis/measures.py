@@ -4,27 +4,68 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from reliabkit.analysis.factors import (
     CLASSICAL_MEASURES,
+    UNCERTAINTY_MEASURES,
     Reachable,
     classical_measures,
     credible_improvement,
     share_of,
+    uncertainty_measures,
 )
-from reliabkit.analysis.importance_table import OF_THE_RATE, ImportanceTable
 from reliabkit.analysis.posterior.system import System, system_of
 from reliabkit.analysis.triggers import structural_triggers, triggers
-from reliabkit.analysis.uncertainty import UNCERTAINTY_MEASURES, uncertainty_measures
 from reliabkit.common import checks, display
 from reliabkit.common.arrays import Floats, Seed
 from reliabkit.common.errors import InputError
 from reliabkit.common.progress import progress
 from reliabkit.common.randomness import seed_from
 from reliabkit.model.study import Study, unknown_units
+
+# These belong to a rate, so the units that share one all show the same value.
+OF_THE_RATE = ("bier", "variance_improvement", "variance_rrw")
+
+
+class ImportanceTable(pd.DataFrame):
+    """A DataFrame that also says what it means. Anything derived from it is a plain one."""
+
+    @property
+    def summary(self) -> str:
+        return str(self.attrs["summary"])
+
+    def as_json(self) -> dict[str, Any]:
+        """The fields of the command's JSON. A shared rate is listed beside its units."""
+        components = self.to_dict("index")
+        for name, units in self.attrs["shared"].items():
+            row = components[units[0]]
+            own = {k: v for k, v in row.items() if str(k).removesuffix("_se") in OF_THE_RATE}
+            if own:
+                components.setdefault(name, own)
+        facts = {key: self.attrs[key] for key in ("unreliability", "time", "exact", "notes")}
+        return {**facts, "components": components}
+
+    def __repr__(self) -> str:
+        table = pd.DataFrame(self).to_string(float_format=_cell, max_rows=self._most_rows())
+        return display.as_text(self.summary, [table], self.attrs["notes"])
+
+    def _repr_html_(self) -> str:
+        table = pd.DataFrame(self).to_html(float_format=_cell, max_rows=self._most_rows())
+        return display.as_html(self.summary, [table], self.attrs["notes"])
+
+    @staticmethod
+    def _most_rows() -> int | None:
+        rows: int | None = pd.get_option("display.max_rows")
+        return rows
+
+
+def _cell(value: float) -> str:
+    return display.format_probability(value) if 0.99 < value < 1 - 1e-12 else f"{value:.5g}"
+
 
 _APPROXIMATE = ("fussell_vesely_product", "fussell_vesely_sum")
 _STRUCTURAL = ("structural_birnbaum", "structural_barlow_proschan", "butler")
@@ -230,8 +271,8 @@ class _Request:
 
 
 def _fussell_vesely(system: System, name: str, total: float) -> Floats:
-    from reliabkit.engine.sets.cutsets import minimal_sets
-    from reliabkit.engine.sets.fussell_vesely import cut_set_failed
+    from reliabkit.engine.cutsets import minimal_sets
+    from reliabkit.engine.set_measures import cut_set_failed
 
     failed, working, _ = system.prior
     if name == "fussell_vesely":
@@ -243,7 +284,7 @@ def _fussell_vesely(system: System, name: str, total: float) -> Floats:
 
 def _structural(system: System, name: str) -> Floats:
     if name == "butler":
-        from reliabkit.engine.sets.butler import butler_ranks
+        from reliabkit.engine.set_measures import butler_ranks
 
         return np.asarray(butler_ranks(system.diagram))
     if name == "structural_barlow_proschan":

@@ -18,10 +18,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from reliabkit.analysis.posterior.system import System
-from reliabkit.common.arrays import Floats
+from reliabkit.common.arrays import ROUNDING, Floats
 from reliabkit.common.errors import InputError
 from reliabkit.common.progress import progress
-from reliabkit.common.rounding import ROUNDING
 from reliabkit.engine.diagram import Diagram
 from reliabkit.model.formula import Formula
 from reliabkit.model.priors.conjugate import Known

@@ -11,8 +11,8 @@ from typing import Annotated
 import typer
 
 import reliabkit as rk
-from reliabkit.cli import analyses, campaigns, documents, doubts, plans
-from reliabkit.cli.output import prepare_console, show_warning
+from reliabkit.cli import analyses, campaigns, documents, plans
+from reliabkit.cli.job import prepare_console, show_warning
 from reliabkit.common.errors import InputError
 
 BAD_INPUT = 2
@@ -36,7 +36,7 @@ for _command in (
     plans.plan,
     plans.validate,
     plans.update,
-    doubts.sensitivity,
+    campaigns.sensitivity,
     documents.report,
 ):
     app.command()(_command)

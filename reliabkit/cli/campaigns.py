@@ -1,4 +1,4 @@
-"""The commands that design a campaign, and apply it to the results."""
+"""The commands that design a campaign, apply it to the results, and doubt its priors."""
 
 from __future__ import annotations
 
@@ -9,8 +9,7 @@ from typer import Argument, Option
 
 import reliabkit as rk
 from reliabkit.cli import options as shared
-from reliabkit.cli.job import Job
-from reliabkit.cli.output import tell
+from reliabkit.cli.job import Job, tell
 from reliabkit.common.errors import InputError, NoRowsError
 
 Stages = Annotated[
@@ -105,3 +104,26 @@ def decide(
         step = job.campaign.decide(rows)
         fields = step.to_dict()
     job.answer(step, fields if as_json else None)
+
+
+def sensitivity(
+    study: Annotated[
+        str, Argument(metavar="STUDY_OR_CAMPAIGN", help="A study file, or a saved campaign.")
+    ],
+    results: Annotated[
+        str | None, Option(metavar="FILE", help="Test results to take first: CSV, TSV or xlsx.")
+    ] = None,
+    encoding: shared.Encoding = None,
+    seed: shared.Seed = 0,
+    gate: shared.Gate = None,
+    node_limit: shared.NodeLimit = None,
+    output: shared.Output = None,
+    as_json: shared.Json = False,
+) -> None:
+    """What if the priors are wrong?"""
+    also_reads = [] if results is None else [results]
+    job = Job([study], gate=gate, node_limit=node_limit, output=output, also_reads=also_reads)
+    rows = None if results is None else rk.read_results(results, study=job.study, encoding=encoding)
+    with job.running() as loaded:
+        found = rk.sensitivity(loaded, rows, campaign=job.campaign, rng=seed)
+    job.answer(found, found.to_dict() if as_json else None)

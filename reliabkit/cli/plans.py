@@ -11,8 +11,7 @@ from typer import Argument, Option
 
 import reliabkit as rk
 from reliabkit.cli import options as shared
-from reliabkit.cli.job import Job
-from reliabkit.cli.output import tell
+from reliabkit.cli.job import Job, tell
 from reliabkit.common.display import Table, format_number, format_probability
 from reliabkit.common.errors import InputError
 

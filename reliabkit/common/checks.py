@@ -12,7 +12,12 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from reliabkit.common.errors import InputError
-from reliabkit.common.limits import MAX_COUNT
+
+MAX_COMPONENTS = 100_000
+MAX_COUNT = 10**9
+MAX_DEPTH = 10_000
+MAX_FILE_BYTES = 64 * 2**20
+
 
 if TYPE_CHECKING:
     from reliabkit.common.arrays import Floats

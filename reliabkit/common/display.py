@@ -134,16 +134,16 @@ class Result(ABC):
     def summary(self) -> str:
         """What the result means, in a plain sentence."""
 
-    @abstractmethod
     def to_frame(self) -> pd.DataFrame:
-        """The numbers, unrounded."""
+        """The numbers, unrounded. Unless a result has rows of its own, its fields are one row."""
+        return frame([{k: v for k, v in vars(self).items() if k[0] != "_" and k != "notes"}])
 
-    @abstractmethod
-    def _tables(self) -> Sequence[Table]: ...
+    def _tables(self) -> Sequence[Table]:
+        return ()
 
     def _notes(self) -> Sequence[str]:
         """Approximations and cautions, shown under the tables."""
-        return ()
+        return getattr(self, "notes", ())
 
     def __repr__(self) -> str:
         tables = [table.as_text() for table in self._tables() if table.rows]

@@ -1,7 +1,9 @@
-"""The package's one error and one warning."""
+"""The package's errors, its warning, and its notes on how input was read."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 
 
 class InputError(ValueError):
@@ -43,3 +45,28 @@ def _prefixed(error: InputError, place: object, file: str | None) -> InputError:
     prefixed = type(error)(f"{place}: {error}")
     prefixed._file = file
     return prefixed
+
+
+@dataclass
+class Notes:
+    lines: list[str] = field(default_factory=list)
+
+    def add(self, note: str) -> None:
+        """Say how something was read."""
+        self.lines.append(f"{note}.")
+
+    def caution(self, note: str) -> None:
+        """Say that the answer may be wrong: at once, and again beside the answer."""
+        warnings.warn(note, stacklevel=2)
+        self.add(note)
+
+
+class Note(str):
+    """A note's text, with a `code` by which a page can pick it out or put it in its own words."""
+
+    code: str
+
+    def __new__(cls, text: str, code: str = "") -> "Note":
+        note = super().__new__(cls, text)
+        note.code = code
+        return note

@@ -11,8 +11,8 @@ import numpy as np
 from reliabkit.common import checks
 from reliabkit.common.display import frame
 from reliabkit.common.errors import InputError
+from reliabkit.demonstration.acceptance import FixedPlan
 from reliabkit.demonstration.boundaries import SequentialPlan
-from reliabkit.demonstration.fixed import FixedPlan
 from reliabkit.demonstration.mtbf import MtbfPlan
 from reliabkit.demonstration.weibull import WeibullPlan
 

@@ -1,23 +1,17 @@
 """One item with a constant failure rate: how long to test, and what a test has shown."""
 
-from __future__ import annotations
-
 import math
-from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
 from scipy import special
 
 from reliabkit.common import checks
-from reliabkit.common.display import Result, Table, counted, format_number, frame
+from reliabkit.common.display import Result, Table, counted, format_number
 from reliabkit.common.errors import InputError
-from reliabkit.demonstration.wording import allowed_text, confidence_text, hours_text, risk_text
-from reliabkit.engine.frequentist.limits import poisson_limit
+from reliabkit.demonstration.hazards import allowed_text, confidence_text, hours_text, risk_text
+from reliabkit.engine.confidence_limits import poisson_limit
 from reliabkit.model.component import Component, prior_of
 from reliabkit.model.priors.conjugate import Gamma
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -46,9 +40,6 @@ class MtbfPlan(Result):
         given = ", given the prior" if self.prior else ""
         test = f"{hours_text(self.hours)} of testing with {allowed_text(self.failures)}"
         return f"{test} shows {claim}{given}."
-
-    def to_frame(self) -> pd.DataFrame:
-        return frame([asdict(self)])
 
     def _tables(self) -> list[Table]:
         if not self.hours:
@@ -135,9 +126,6 @@ class MtbfBounds(Result):
         if math.isfinite(self.upper):
             claim = f"between {hours_text(self.lower)} and {hours_text(self.upper)}"
         return f"{seen}, the MTBF is {claim} with {confidence_text(self.confidence)}."
-
-    def to_frame(self) -> pd.DataFrame:
-        return frame([asdict(self)])
 
     def _tables(self) -> list[Table]:
         values = {"estimate": self.estimate, "lower bound": self.lower, "upper bound": self.upper}

@@ -19,22 +19,19 @@ from reliabkit.demonstration.hazards import (
     BELOW_ONE,
     ROUNDING,
     allowance,
-    from_log,
-    log_hazard,
-    log_limit,
-    log_time_of_total,
-)
-from reliabkit.demonstration.series_bounds import METHODS, named_units
-from reliabkit.demonstration.wording import (
     allowed_text,
     chance_text,
+    from_log,
     held_text,
     hours_text,
     life_text,
+    log_hazard,
+    log_limit,
+    log_time_of_total,
     risk_text,
 )
-from reliabkit.engine.frequentist.limits import binomial_limit, binomial_outcome
-from reliabkit.engine.frequentist.sharing import worst_shares
+from reliabkit.demonstration.series_bounds import METHODS, named_units
+from reliabkit.engine.confidence_limits import binomial_limit, binomial_outcome, worst_shares
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -98,9 +95,6 @@ class SeriesPlan(Result):
         columns = self.shapes, self.hours, self.unit_lives, self.needed_lives
         rows = zip(self.names, *(map(format_number, column) for column in columns), strict=True)
         return [Table(header, list(rows))]
-
-    def _notes(self) -> tuple[str, ...]:
-        return self.notes
 
 
 def series_plan(

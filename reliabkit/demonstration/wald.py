@@ -10,10 +10,9 @@ import numpy as np
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import ApproximationWarning, InputError
-from reliabkit.demonstration.acceptance import checked_ratio
+from reliabkit.demonstration.acceptance import checked_ratio, durations, fixed_duration
 from reliabkit.demonstration.boundaries import SequentialPlan, plan_of
-from reliabkit.demonstration.fixed import durations, fixed_duration
-from reliabkit.demonstration.wording import risk_text
+from reliabkit.demonstration.hazards import risk_text
 
 MAX_FAILURES = 100_000
 MAX_RATIO = 1e6

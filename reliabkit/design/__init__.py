@@ -4,10 +4,14 @@ from reliabkit.design.allocation import Allocation, allocate
 from reliabkit.design.growth import Growth, reliability_growth
 from reliabkit.design.interference import stress_strength
 from reliabkit.design.lives import bathtub, hazard, system_life
-from reliabkit.design.maintenance import maintenance_advice
-from reliabkit.design.prediction import PartsCount, parts_count
-from reliabkit.design.rates import FailureRate, failure_rate
-from reliabkit.design.readiness import Availability, availability, effectiveness, figures_of_merit
+from reliabkit.design.rates import FailureRate, PartsCount, failure_rate, parts_count
+from reliabkit.design.readiness import (
+    Availability,
+    availability,
+    effectiveness,
+    figures_of_merit,
+    maintenance_advice,
+)
 from reliabkit.design.redundancy import Redundancy, place_redundancy
 from reliabkit.design.worksheet import Fmeca, fmeca
 

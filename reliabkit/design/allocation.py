@@ -15,7 +15,7 @@ from reliabkit.common.arrays import Floats
 from reliabkit.common.display import Result, Table, format_probability
 from reliabkit.common.errors import InputError
 from reliabkit.common.progress import progress
-from reliabkit.design.systems import fixed_study, require_coherent
+from reliabkit.design.inputs import fixed_study, require_coherent
 from reliabkit.model.priors.laws import survival
 from reliabkit.model.study import Study, requirement_of
 

@@ -11,10 +11,9 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from reliabkit.common import checks
-from reliabkit.common.arrays import Floats, unwrapped
+from reliabkit.common.arrays import Floats, alike, unwrapped
 from reliabkit.common.display import Result, Table, counted, format_number, format_percent
 from reliabkit.common.errors import InputError
-from reliabkit.common.rounding import alike
 
 METHODS = {"crow-amsaa": "Crow-AMSAA", "duane": "Duane"}
 

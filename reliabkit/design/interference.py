@@ -8,9 +8,8 @@ import numpy as np
 
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
-from reliabkit.common.distributions import Distribution, distribution
+from reliabkit.common.distributions import Distribution, distribution, tail_is_cut
 from reliabkit.common.errors import ApproximationWarning, InputError
-from reliabkit.design.tails import tail_is_cut
 
 _STEP_SHARE = 1e-8  # the most that one step may leave in doubt, as a share of the answer
 _LEVELS = np.array([0.001, 0.05, 0.25, 0.5, 0.75, 0.95, 0.999])

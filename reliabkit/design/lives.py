@@ -12,10 +12,9 @@ from scipy import integrate, stats
 from reliabkit.analysis.posterior.system import system_of
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats, unwrapped
-from reliabkit.common.distributions import Distribution, distribution
+from reliabkit.common.distributions import Distribution, distribution, hazard_rates, with_whole_tail
 from reliabkit.common.errors import ApproximationWarning, InputError
-from reliabkit.design.systems import bare_system, require_coherent
-from reliabkit.design.tails import hazard_rates, with_whole_tail
+from reliabkit.design.inputs import bare_system, require_coherent
 from reliabkit.engine.diagram import Diagram
 from reliabkit.model.priors.laws import Adjusted, Wear
 from reliabkit.model.structure import Structure, series

@@ -1,4 +1,4 @@
-"""Availability, effectiveness, and what they cost."""
+"""Availability, effectiveness, what they cost, and which maintenance a unit deserves."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from reliabkit.analysis.measures import importance
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats, unwrapped
 from reliabkit.common.display import Result, Table, format_number, format_probability
 from reliabkit.common.errors import InputError
 from reliabkit.common.units import YEAR
-from reliabkit.design.rows import Rows, Tabular
+from reliabkit.design.inputs import Rows, Tabular
+from reliabkit.model.study import Study
 
 _KINDS = ("inherent", "achieved", "operational")
 _MERITS = {
@@ -134,3 +136,37 @@ def figures_of_merit(designs: Tabular) -> pd.DataFrame:
     if not merits:
         raise InputError(f"beside cost, the table needs one of the columns {', '.join(_MERITS)}")
     return pd.DataFrame(merits, index=rows.table.index)
+
+
+# By whether the criticality is high, and whether the RAW is.
+_ADVICE = {
+    (False, False): "corrective only",
+    (False, True): "monitor",
+    (True, False): "preventive",
+    (True, True): "preventive and monitor",
+}
+
+
+def maintenance_advice(
+    study: Study, *, criticality: float, raw: float, time: float | None = None
+) -> pd.DataFrame:
+    """Each unit's criticality, RAW and `advice`. A measure is high from its threshold upward.
+
+    A unit of high criticality causes many of the failures: improve its preventive maintenance.
+    One of high RAW is costly to lose, even for servicing: monitor it. The rest can be repaired
+    when they fail. The thresholds are a matter of policy, so they have no defaults.
+    """
+    least_criticality = checks.fraction("the criticality threshold", criticality)
+    least_raw = checks.finite("the raw threshold", raw)
+    if least_raw <= 1:
+        raise InputError(f"the raw threshold must be above 1, which means no effect, not {raw:g}")
+    measures = importance(study, time=time, measures=["criticality", "raw"])
+    if measures.attrs["unreliability"] == 0:
+        raise InputError("the system cannot have failed by this time, so no unit is critical")
+    table = pd.DataFrame(measures.to_numpy(), measures.index, measures.columns)
+    slack = 1 - 1e-12
+    table["advice"] = [
+        _ADVICE[share >= least_criticality * slack, worth >= least_raw * slack]
+        for share, worth in zip(table["criticality"], table["raw"], strict=True)
+    ]
+    return table

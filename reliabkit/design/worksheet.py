@@ -9,7 +9,7 @@ import pandas as pd
 from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, counted, format_percent, listed
 from reliabkit.common.errors import InputError
-from reliabkit.design.rows import Rows, Tabular, label
+from reliabkit.design.inputs import Rows, Tabular, label
 
 RATINGS = ("severity", "occurrence", "detection")
 AFTER = tuple(f"{rating}_after" for rating in RATINGS)

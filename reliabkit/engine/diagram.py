@@ -9,17 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from reliabkit.common.arrays import Floats
-from reliabkit.engine.building.assembly import table_of
-from reliabkit.engine.graph import Graph
+from reliabkit.engine.circuit import Graph
 from reliabkit.engine.limit import chosen_limit
-from reliabkit.engine.moments.cases import as_columns, shaped_like
-from reliabkit.engine.moments.conditionals import across_modules, within_modules
-from reliabkit.engine.moments.differences import careful_steps, is_monotone
-from reliabkit.engine.moments.pairs import Pairs
-from reliabkit.engine.moments.passes import Chances, each_block
-from reliabkit.engine.moments.walk import walk
-from reliabkit.engine.rewriting.simplify import simplified
-from reliabkit.engine.table import Table
+from reliabkit.engine.modules import table_of
+from reliabkit.engine.passes import Chances, across_modules, each_block, within_modules
+from reliabkit.engine.simplify import simplified
+from reliabkit.engine.table import Table, as_columns, shaped_like
+from reliabkit.engine.variance import Pairs
+from reliabkit.engine.walk import careful_steps, is_monotone, walk
 
 PAIR_BUDGET = 10_000_000
 

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from reliabkit.common.arrays import Floats
+
 Indices = NDArray[np.uint32]  # unsigned, so that compiled code does not check for wrap-around
 
 FIRST_VARIABLE = 2
@@ -58,3 +60,20 @@ class Table(NamedTuple):
         """The level of each slot, or −1 if it is not a node."""
         sizes = np.diff(self.starts, prepend=0).astype(np.int64)
         return np.repeat(np.arange(-1, self.tested.size, dtype=np.int32), sizes)
+
+
+def as_columns(table: Table, *arrays: Floats) -> list[Floats]:
+    """The arrays as (variables, cases). Compiled code checks no bounds, so shapes are checked."""
+    variables, shape = table.variables.stop - FIRST_VARIABLE, np.shape(arrays[0])
+    columns = []
+    for each in map(np.asarray, arrays):
+        if each.shape != shape or shape[:1] != (variables,) or len(shape) > 2:
+            raise ValueError(f"expected equal shapes with {variables} rows, not {each.shape}")
+        columns.append(each if each.ndim == 2 else each[:, None])
+    return columns
+
+
+def shaped_like(given: Floats, result: Floats) -> Floats:
+    """`result` without its last axis, if one case was given."""
+    shaped: Floats = result if np.ndim(given) == 2 else result.T[0]
+    return shaped

@@ -9,9 +9,8 @@ from typing import Any
 
 from reliabkit.common import checks
 from reliabkit.common.display import listed, over_time
-from reliabkit.common.errors import InputError, located
-from reliabkit.common.memory import uncollected
-from reliabkit.common.notes import Notes
+from reliabkit.common.errors import InputError, Notes, located
+from reliabkit.common.lazy import uncollected
 from reliabkit.common.units import HOURS, YEAR, checked_unit
 from reliabkit.files.parts import PARTS, Entry, read_parts
 from reliabkit.files.stored import component_from, record_from, revised_from

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from reliabkit.common import checks
+from reliabkit.common.checks import MAX_COMPONENTS
 from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
-from reliabkit.common.limits import MAX_COMPONENTS
 from reliabkit.common.units import HOURS, folded
 from reliabkit.files.tables.asides import skip_asides
 from reliabkit.files.tables.cells import is_blank, is_number, number_in, rough_number, shown_text

@@ -7,8 +7,8 @@ from typing import Any
 
 import tomli_w
 
+from reliabkit.common.checks import MAX_FILE_BYTES
 from reliabkit.common.errors import InputError, located
-from reliabkit.common.limits import MAX_FILE_BYTES
 from reliabkit.files.loading import FORMAT
 from reliabkit.files.stored import keys_of, record_sections
 from reliabkit.files.structures import Spelling

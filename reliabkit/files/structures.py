@@ -12,9 +12,9 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from reliabkit.common import checks
+from reliabkit.common.checks import MAX_COMPONENTS, MAX_DEPTH
 from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
-from reliabkit.common.limits import MAX_COMPONENTS, MAX_DEPTH
 from reliabkit.model.structure import BLOCKS, GATES, Structure, network, series
 
 KINDS = (*BLOCKS, *GATES)

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from reliabkit.common import checks
+from reliabkit.common.checks import MAX_COMPONENTS, MAX_FILE_BYTES
 from reliabkit.common.errors import InputError
-from reliabkit.common.limits import MAX_COMPONENTS, MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
 

@@ -11,8 +11,8 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from reliabkit.common import checks
+from reliabkit.common.checks import MAX_COMPONENTS
 from reliabkit.common.errors import InputError
-from reliabkit.common.limits import MAX_COMPONENTS
 from reliabkit.model.component import laws_of
 from reliabkit.model.priors.laws import Adjusted, Law
 from reliabkit.model.structure import Structure

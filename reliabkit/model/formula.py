@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reliabkit.common.arrays import Floats
+from reliabkit.common.arrays import Floats, alike, excess, snapped
 from reliabkit.common.errors import InputError
-from reliabkit.common.rounding import alike, excess, snapped
 from reliabkit.model.priors.laws import PeriodicTest, repairable_chances
 
 

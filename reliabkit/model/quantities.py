@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from reliabkit.common import checks
+from reliabkit.common.checks import MAX_COMPONENTS
 from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
-from reliabkit.common.limits import MAX_COMPONENTS
 from reliabkit.model.component import Component
 from reliabkit.model.structure import REDUNDANT, REST, Structure
 

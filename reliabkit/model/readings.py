@@ -13,8 +13,7 @@ from typing import Any, Protocol
 
 from reliabkit.common import checks
 from reliabkit.common.display import counted, listed
-from reliabkit.common.errors import InputError, in_file
-from reliabkit.common.notes import Notes
+from reliabkit.common.errors import InputError, Notes, in_file
 from reliabkit.common.outcomes import VOID, Doubt, is_running, meanings
 from reliabkit.common.units import HOURS, in_words, is_known, other_unit, ratio
 from reliabkit.model.assembly import Assembly

@@ -14,8 +14,7 @@ from itertools import count, pairwise
 from typing import NamedTuple
 
 from reliabkit.common.display import counted, format_number, listed
-from reliabkit.common.errors import InputError, in_file
-from reliabkit.common.notes import Notes
+from reliabkit.common.errors import InputError, Notes, in_file
 
 Article = tuple[str, tuple[str, ...]]
 _RUN = re.compile(r"\d+|[^\W\d_]+")

@@ -11,10 +11,10 @@ from types import EllipsisType
 from typing import Any
 
 from reliabkit.common import checks
+from reliabkit.common.checks import MAX_DEPTH
 from reliabkit.common.display import counted
 from reliabkit.common.errors import InputError
-from reliabkit.common.limits import MAX_DEPTH
-from reliabkit.engine.graph import Gate, Graph, Op
+from reliabkit.engine.circuit import Gate, Graph, Op
 
 BLOCKS = ("series", "parallel", "k_of_n")
 GATES = ("and", "or", "atleast", "not", "xor", "nand", "nor", "true", "false")

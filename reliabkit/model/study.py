@@ -9,11 +9,10 @@ from types import MappingProxyType
 from typing import Any
 
 from reliabkit.common import checks
+from reliabkit.common.checks import MAX_COMPONENTS
 from reliabkit.common.display import counted, format_percent, listed, over_time
-from reliabkit.common.errors import InputError, located
-from reliabkit.common.limits import MAX_COMPONENTS
-from reliabkit.common.memory import uncollected
-from reliabkit.common.notes import Notes
+from reliabkit.common.errors import InputError, Notes, located
+from reliabkit.common.lazy import uncollected
 from reliabkit.common.units import checked_unit
 from reliabkit.model.assembly import ASSEMBLY_KEYS, Assembly, assemblies_from
 from reliabkit.model.bench import BENCH_KEYS, Bench, benches_from

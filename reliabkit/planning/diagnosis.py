@@ -13,6 +13,7 @@ import numpy as np
 
 from reliabkit.analysis.posterior.system import System
 from reliabkit.common.arrays import Floats
+from reliabkit.common.checks import MAX_COUNT
 from reliabkit.common.display import (
     format_number,
     format_percent,
@@ -21,7 +22,6 @@ from reliabkit.common.display import (
     listed,
     significant,
 )
-from reliabkit.common.limits import MAX_COUNT
 from reliabkit.model.customer import unknown_to_customer
 from reliabkit.model.study import requirement_of
 from reliabkit.planning.designer.loop import RARE

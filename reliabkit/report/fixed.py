@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import reliabkit as rk
-from reliabkit.analysis.assessment import Assessment
 from reliabkit.analysis.credible_bound import falls_short
+from reliabkit.analysis.standing import Assessment
 from reliabkit.common.display import Table, format_number, format_percent
 from reliabkit.model.readings import Results
 from reliabkit.model.study import Study

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from reliabkit.analysis.assessment import Assessment
+from reliabkit.analysis.standing import Assessment
 from reliabkit.common.display import Table, format_percent, over_time
 from reliabkit.common.units import ratio
 from reliabkit.model.readings import Reading, Results, readings_of

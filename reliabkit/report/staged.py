@@ -8,7 +8,7 @@ from functools import cached_property
 import matplotlib.pyplot as plt
 
 import reliabkit as rk
-from reliabkit.analysis.assessment import Assessment
+from reliabkit.analysis.standing import Assessment
 from reliabkit.common.display import format_percent, listed
 from reliabkit.model.readings import Results
 from reliabkit.model.study import Study

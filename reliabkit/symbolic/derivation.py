@@ -13,9 +13,14 @@ from reliabkit.common.display import Result, Table, counted, frame, listed
 from reliabkit.common.errors import InputError, located
 from reliabkit.model.structure import Structure, failure_graph
 from reliabkit.model.study import Study
-from reliabkit.symbolic.algebra import Algebra, readable
-from reliabkit.symbolic.knowledge import TIME, Knowledge, knowledge_of
-from reliabkit.symbolic.polynomials import coefficients
+from reliabkit.symbolic.algebra import (
+    TIME,
+    Algebra,
+    Knowledge,
+    coefficients,
+    knowledge_of,
+    readable,
+)
 
 if TYPE_CHECKING:
     import pandas as pd

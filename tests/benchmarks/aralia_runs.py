@@ -91,7 +91,7 @@ def solve(path):
 
 
 def forget_diagrams():
-    from reliabkit.analysis.posterior import compiled
+    from reliabkit.analysis.posterior import system as compiled
 
     compiled._within_limit.cache_clear()
 
@@ -100,7 +100,7 @@ def details(path):
     """Sizes, from the diagram that `solve` has just left in the cache."""
     import reliabkit as rk
     from reliabkit.analysis.posterior.system import system_of
-    from reliabkit.engine.sets.cutsets import minimal_sets
+    from reliabkit.engine.cutsets import minimal_sets
 
     diagram = system_of(rk.load(path)).diagram
     pairs = diagram.pairs()

@@ -13,10 +13,10 @@ import numpy as np
 from scipy import optimize, stats
 
 import reliabkit as rk
-from reliabkit.analysis.data_alone import data_alone
+from reliabkit.analysis.classical_bound import data_alone
 from reliabkit.analysis.posterior.system import system_of
-from reliabkit.engine.frequentist.bound import classical_bound
-from reliabkit.engine.frequentist.parts import Tests
+from reliabkit.engine.classical import classical_bound
+from reliabkit.engine.worst_system import Tests
 
 NAMES = [f"c{number}" for number in range(100)]
 

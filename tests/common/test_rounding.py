@@ -1,7 +1,7 @@
 import math
 
 import reliabkit as rk
-from reliabkit.common.rounding import alike, excess, snapped
+from reliabkit.common.arrays import alike, excess, snapped
 
 
 def test_only_rounding_is_forgiven():

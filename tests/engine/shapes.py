@@ -1,6 +1,6 @@
 """Large graphs of regular shape."""
 
-from reliabkit.engine.graph import Gate, Graph, Op
+from reliabkit.engine.circuit import Gate, Graph, Op
 
 
 def gate(op, n, k=0):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import reliabkit as rk
+from reliabkit.engine.cutsets import minimal_sets
 from reliabkit.engine.diagram import compile_graph
-from reliabkit.engine.sets.cutsets import minimal_sets
 from reliabkit.model.structure import failure_graph
 
 SLOW = {"cea9601", "das9701", "nus9601"}

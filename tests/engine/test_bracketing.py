@@ -1,23 +1,20 @@
 """Enclosures under small node limits, against enumeration and against the exact diagram."""
 
 from fractions import Fraction
+from functools import partial
 from itertools import product
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from reliabkit.engine.bracketing import tightening
-from reliabkit.engine.bracketing.tightening import enclose
+from reliabkit.engine.circuit import Gate, Graph, Op
 from reliabkit.engine.diagram import compile_graph
-from reliabkit.engine.graph import Gate, Graph, Op
+from reliabkit.engine.tightening import enclose
 from tests.engine import shapes, truth
 
-
-@pytest.fixture
-def always_pruned(monkeypatch):
-    """No module is tried exactly first, so that small graphs are treated as huge ones are."""
-    monkeypatch.setattr(tightening, "_QUICK_NODES", 1)
+# No module is tried exactly first, so that small graphs are treated as huge ones are.
+pruned = partial(enclose, quick_nodes=1)
 
 
 def chances(rng, size):
@@ -55,12 +52,12 @@ def tangle(rng, variables, terms, negated=0.0):
 
 
 @pytest.mark.parametrize("limit", [1, 6, 20, 10_000])
-def test_bounds_hold_in_exact_arithmetic_at_any_chances(always_pruned, limit):
+def test_bounds_hold_in_exact_arithmetic_at_any_chances(limit):
     rng, apart = np.random.default_rng(limit), 0
     for _ in range(60):
         graph = truth.random_graph(rng)
         table, tuned = truth.truth_table(graph), chances(rng, graph.variables)
-        enclosure, short = enclose(graph, *tuned, 0.5, node_limit=limit)
+        enclosure, short = pruned(graph, *tuned, 0.5, node_limit=limit)
         least, most = enclosure.bounds(*tuned)
         assert short == (most > 1.5 * least)
         for q, p in (tuned, chances(rng, graph.variables)):
@@ -71,12 +68,12 @@ def test_bounds_hold_in_exact_arithmetic_at_any_chances(always_pruned, limit):
     assert apart > 10
 
 
-def test_the_inner_diagram_implies_the_function_and_that_the_outer(always_pruned):
+def test_the_inner_diagram_implies_the_function_and_that_the_outer():
     rng = np.random.default_rng(0)
     states = np.array(list(product((0.0, 1.0), repeat=10))).T
     for negated in (0, 0.3):
         graph, q = tangle(rng, 10, 14, negated), np.full(10, 0.1)
-        bounds = enclose(graph, q, 1 - q, 10, node_limit=200).enclosure.bounds(states, 1 - states)
+        bounds = pruned(graph, q, 1 - q, 10, node_limit=200).enclosure.bounds(states, 1 - states)
         inner, outer = bounds.least.round(), bounds.most.round()
         table = truth.truth_table(graph).ravel()
         assert (inner <= table).all()
@@ -85,13 +82,13 @@ def test_the_inner_diagram_implies_the_function_and_that_the_outer(always_pruned
 
 
 @pytest.mark.parametrize("limit", [40, 400])
-def test_undecided_modules_under_gates_that_are_not_coherent(always_pruned, limit):
+def test_undecided_modules_under_gates_that_are_not_coherent(limit):
     rng = np.random.default_rng(limit)
     for _ in range(12):
         top = truth.random_graph(rng, most_variables=4)
         graph = side_by_side([tangle(rng, 10, 12, 0.2) for _ in range(top.variables)], top)
         q = rng.uniform(0, 0.4, (graph.variables, 9))
-        enclosure, _ = enclose(graph, q[:, 0], 1 - q[:, 0], 0.2, node_limit=limit)
+        enclosure, _ = pruned(graph, q[:, 0], 1 - q[:, 0], 0.2, node_limit=limit)
         least, most = enclosure.bounds(q, 1 - q)
         exact = compile_graph(graph).probability(q, 1 - q)[0]
         assert (least <= exact).all()
@@ -120,9 +117,9 @@ def test_one_percent_where_the_exact_diagram_does_not_fit(graph, chance, limit):
 
 
 @pytest.mark.parametrize(("limit", "falls_short"), [(100, True), (120_000, False)])
-def test_a_large_vote_against_the_binomial_law(always_pruned, limit, falls_short):
+def test_a_large_vote_against_the_binomial_law(limit, falls_short):
     q = np.full(300, 0.1)
-    enclosure, short = enclose(shapes.gate(Op.ATLEAST, 300, 40), q, 1 - q, 0.01, node_limit=limit)
+    enclosure, short = pruned(shapes.gate(Op.ATLEAST, 300, 40), q, 1 - q, 0.01, node_limit=limit)
     least, most = enclosure.bounds(q, 1 - q)
     assert least <= stats.binom.sf(39, 300, 0.1) <= most
     assert short == falls_short == (most > 1.01 * least)
@@ -134,12 +131,12 @@ def test_rare_terms_are_capped_by_their_sum_however_small_the_limit():
     assert compile_graph(graph).probability(q, 1 - q)[0] <= most <= 2 * 70e-15
 
 
-def test_a_module_that_hardly_matters_is_not_refined_far(always_pruned):
+def test_a_module_that_hardly_matters_is_not_refined_far():
     """top = a or (rare and b), where a and b are alike."""
     part = tangle(np.random.default_rng(1), 34, 70)
     top = Graph(3, (Gate(Op.AND, (1, 2)), Gate(Op.OR, (0, 3))))
     q = np.append(np.full(68, 0.02), 1e-9)
-    both = enclose(side_by_side([part, part, shapes.gate(Op.OR, 1)], top), q, 1 - q, 1e-4)
-    alone = enclose(part, q[:34], 1 - q[:34], 1e-4)
+    both = pruned(side_by_side([part, part, shapes.gate(Op.OR, 1)], top), q, 1 - q, 1e-4)
+    alone = pruned(part, q[:34], 1 - q[:34], 1e-4)
     assert not both.short
     assert both.enclosure.size < 1.5 * alone.enclosure.size

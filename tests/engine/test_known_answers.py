@@ -5,10 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import binom
 
+from reliabkit.engine.circuit import Gate, Graph, Op
+from reliabkit.engine.cutsets import minimal_sets
 from reliabkit.engine.diagram import compile_graph
-from reliabkit.engine.graph import Gate, Graph, Op
-from reliabkit.engine.sets.cutsets import minimal_sets
-from reliabkit.engine.sets.fussell_vesely import cut_set_failed
+from reliabkit.engine.set_measures import cut_set_failed
 from tests.engine import shapes, truth
 
 NOT_A_AND_B = Graph(2, (Gate(Op.NOT, (0,)), Gate(Op.AND, (2, 1))))

@@ -9,11 +9,10 @@ import pytest
 from numpy.polynomial import Polynomial
 from numpy.testing import assert_allclose
 
+from reliabkit.engine.circuit import Gate, Graph, Op
+from reliabkit.engine.cutsets import minimal_sets
 from reliabkit.engine.diagram import compile_graph
-from reliabkit.engine.graph import Gate, Graph, Op
-from reliabkit.engine.sets.butler import birnbaum_coefficients, butler_ranks
-from reliabkit.engine.sets.cutsets import minimal_sets
-from reliabkit.engine.sets.fussell_vesely import cut_set_failed
+from reliabkit.engine.set_measures import birnbaum_coefficients, butler_ranks, cut_set_failed
 from tests.engine import truth
 from tests.engine.truth import cases
 

@@ -11,10 +11,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from reliabkit.common.errors import ApproximationWarning, InputError
+from reliabkit.engine.circuit import Gate, Graph, Op
+from reliabkit.engine.cutsets import minimal_sets
 from reliabkit.engine.diagram import Diagram, compile_graph
-from reliabkit.engine.graph import Gate, Graph, Op
-from reliabkit.engine.sets.butler import butler_ranks
-from reliabkit.engine.sets.cutsets import minimal_sets
+from reliabkit.engine.set_measures import butler_ranks
 from tests.engine import shapes, truth
 
 

@@ -6,8 +6,8 @@ from math import prod
 
 import numpy as np
 
+from reliabkit.engine.circuit import Gate, Graph, Op
 from reliabkit.engine.diagram import compile_graph
-from reliabkit.engine.graph import Gate, Graph, Op
 
 MONOTONE = (Op.AND, Op.OR, Op.AND, Op.OR, Op.ATLEAST, Op.DISCONNECTED)
 ANY = (*MONOTONE, Op.NOT, Op.XOR)

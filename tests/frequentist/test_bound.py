@@ -8,10 +8,9 @@ from pytest import approx
 from scipy import optimize, special, stats
 
 import reliabkit as rk
-from reliabkit.design.systems import bare_system
-from reliabkit.engine.frequentist import parts, weighted, worst
-from reliabkit.engine.frequentist.assembled import assembled_bound
-from reliabkit.engine.frequentist.bound import classical_bound, weakest_units
+from reliabkit.design.inputs import bare_system
+from reliabkit.engine import classical, worst_system
+from reliabkit.engine.classical import assembled_bound, classical_bound, weakest_units
 
 pytestmark = pytest.mark.filterwarnings("error")
 BRIDGE = rk.network(
@@ -24,14 +23,14 @@ def units_of(structure, **known):
     """Units that start with the same letter are of one part."""
     system = bare_system(structure)
     letters = sorted({unit[0] for unit in system.units} - set(known))
-    part = [parts.FIXED if u in known else letters.index(u[0]) for u in system.units]
+    part = [worst_system.FIXED if u in known else letters.index(u[0]) for u in system.units]
     fixed = [known.get(unit, 0.0) for unit in system.units]
-    return parts.Units(system.diagram, np.array(part), np.ones(len(part)), np.array(fixed))
+    return worst_system.Units(system.diagram, np.array(part), np.ones(len(part)), np.array(fixed))
 
 
 def results(failures, exposure, on_demand=True):
     on_demand = np.broadcast_to(on_demand, len(failures))
-    return parts.Tests(np.array(failures, float), np.array(exposure, float), on_demand)
+    return worst_system.Tests(np.array(failures, float), np.array(exposure, float), on_demand)
 
 
 def lower(structure, failures, exposure, on_demand=True, **known):
@@ -42,13 +41,6 @@ def lower(structure, failures, exposure, on_demand=True, **known):
 
 def unreliability(units, hazards):
     return float(units.diagram.probability(*units.chances(np.asarray(hazards)))[0])
-
-
-@pytest.fixture
-def coarse(monkeypatch):
-    """For tests that need hundreds of bounds. Neither setting bears on whether a bound holds."""
-    monkeypatch.setattr(worst, "_FINEST", 256)
-    monkeypatch.setattr(weighted, "_BALANCING_ROUNDS", 10)
 
 
 def test_with_no_failure_it_is_the_best_possible():
@@ -108,7 +100,9 @@ def test_the_worst_system_is_never_missed_and_is_nearly_reached(structure, known
     starts = [np.zeros(size), *rng.normal(0, 2, (4, size))]
     searched = max(np.exp(-optimize.minimize(reliability, start).fun) for start in starts)
     assert (
-        searched * (1 - 1e-9) <= worst.worst_unreliability(units, reach) <= searched * (1 + slack)
+        searched * (1 - 1e-9)
+        <= worst_system.worst_unreliability(units, reach)
+        <= searched * (1 + slack)
     )
 
 
@@ -131,7 +125,6 @@ def least_coverage(units, exposure, on_demand, bound, most=6):
     return (chance * (bounds >= true[:, None] - 1e-12)).sum(axis=1).min()
 
 
-@pytest.mark.usefixtures("coarse")
 @pytest.mark.parametrize("bound", [classical_bound, assembled_bound])
 @pytest.mark.parametrize(
     ("structure", "known", "exposure", "on_demand"),
@@ -159,20 +152,18 @@ def test_the_enumeration_catches_a_bound_that_does_not_hold():
     assert least_coverage(units_of(rk.series(*"abc")), [6, 6, 6], True, least_of_the_parts) < 0.79
 
 
-@pytest.mark.usefixtures("coarse")
-@pytest.mark.parametrize("most_work", [weighted._MOST_WORK, 0])
-def test_no_hazards_on_the_plane_make_so_low_a_count_likely(monkeypatch, most_work):
-    monkeypatch.setattr(weighted, "_MOST_WORK", most_work)
-    sizes, rng = np.array([35, 100, 60]), np.random.default_rng(1)
-    reach = weighted.reaches(results([1, 3, 1], sizes), 1 / sizes, 0.9)
-    outcomes = np.array(list(itertools.product(range(3), range(8), range(5))))
-    low = outcomes[outcomes @ (1 / sizes) <= np.dot([1, 3, 1], 1 / sizes) + 1e-12]
-    q = -np.expm1(-reach * np.r_[np.eye(3), rng.dirichlet([0.5] * 3, 500)])
-    chances = stats.binom.pmf(low, sizes, q[:, None]).prod(axis=2).sum(axis=1)
+@pytest.mark.parametrize("last", [60, 20_000], ids=["on a lattice", "by the convex order"])
+def test_no_hazards_on_the_plane_make_so_low_a_count_likely(last):
+    sizes, rng = np.array([35, 100, last]), np.random.default_rng(1)
+    reach = classical.reaches(results([1, 3, 1], sizes), 1 / sizes, 0.9)
+    first_two = np.array(list(itertools.product(range(3), range(8))))
+    left = np.floor(last * (np.dot([1, 3, 1], 1 / sizes) - first_two @ (1 / sizes[:2])) + 1e-9)
+    q = -np.expm1(-reach * np.r_[np.eye(3), rng.dirichlet([0.5] * 3, 500)])[:, None]
+    chances = stats.binom.pmf(first_two, sizes[:2], q[..., :2]).prod(axis=2)
+    chances = (chances * stats.binom.cdf(left, last, q[..., 2])).sum(axis=1)
     assert 0.02 < chances.max() <= 0.1
 
 
-@pytest.mark.usefixtures("coarse")
 @pytest.mark.parametrize("to_failure", [False, True])
 @pytest.mark.parametrize("structure", [rk.series(*"abcde"), BRIDGE])
 def test_coverage_by_simulation_with_fixed_hours_or_articles_run_to_failure(structure, to_failure):

@@ -78,7 +78,10 @@ def test_visible_cells_call_no_helper(path):
 def test_it_has_equations_and_visible_checks_and_jupyterlab_folds_the_rest(path):
     prose = "".join(cell.source for cell in read(path).cells if cell.cell_type == "markdown")
     assert prose.count("$$") >= 4
-    assert any("assert" in cell.source and cell.outputs for cell in cells(path, folded=False))
+    shown = [ast.parse(cell.source) for cell in cells(path, folded=False) if cell.outputs]
+    # Statements that surely run, and not words in a comment or a branch. nbval then runs them.
+    claims = [node.test for tree in shown for node in tree.body if isinstance(node, ast.Assert)]
+    assert any(isinstance(node, ast.Name) for claim in claims for node in ast.walk(claim))
     assert all(cell.metadata.jupyter.source_hidden for cell in cells(path, folded=True))
 
 

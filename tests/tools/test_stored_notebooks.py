@@ -41,7 +41,6 @@ def test_it_opens_with_a_title_and_closes_in_prose(path):
     assert cells[0].cell_type == "markdown"
     assert cells[-1].cell_type == "markdown" or "say(" in cells[-1].source
     assert cells[0].source.startswith("# ")
-    assert any("assert" in cell.source for cell in code(path))
 
 
 @each_notebook

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from reliabkit.analysis.posterior.evidence import NO_EVIDENCE, Evidence
+from reliabkit.analysis.posterior.factors import NO_EVIDENCE, Evidence
 from reliabkit.analysis.posterior.system import System, system_of
 from reliabkit.analysis.posterior.tempering import BLOCKS
 from reliabkit.common import checks
@@ -19,7 +19,7 @@ from reliabkit.common.arrays import Floats, Ints, Seed
 from reliabkit.common.errors import InputError
 from reliabkit.common.lazy import special
 from reliabkit.common.progress import progress
-from reliabkit.common.randomness import seed_from
+from reliabkit.common.randomness import seed_from, sobol
 from reliabkit.common.workers import in_threads
 from reliabkit.model.priors.expectations import quantile_tables, quantiles
 from reliabkit.model.study import Study
@@ -82,19 +82,19 @@ class Sampler:
 
     @cached_property
     def _sobol(self) -> Any:
-        from scipy.stats import qmc
-
-        return qmc.Sobol(min(self._rows, qmc.Sobol.MAXDIM), rng=np.random.default_rng(self.seed))
+        return sobol(self._rows, np.random.default_rng(self.seed))
 
     def _points(self) -> Iterator[Points]:
         if len(self._kept) * self._size == self.draws:
             yield from self._kept
             return
-        sobol, rng, kept = copy.deepcopy(self._sobol), np.random.default_rng([self.seed, 1]), []
+        engine, rng, kept = copy.deepcopy(self._sobol), np.random.default_rng([self.seed, 1]), []
         for _ in range(self.draws // self._size):
             points = np.empty((self._rows, self._size), np.min_scalar_type(self._strata - 1))
-            points[: sobol.d] = (self._strata * sobol.random(self._size)).T
-            points[sobol.d :] = rng.integers(self._strata, size=(self._rows - sobol.d, self._size))
+            points[: engine.d] = (self._strata * engine.random(self._size)).T
+            points[engine.d :] = rng.integers(
+                self._strata, size=(self._rows - engine.d, self._size)
+            )
             if self._rows * self.draws <= _KEPT_POINTS:
                 kept.append(points)
             yield points

@@ -1,26 +1,144 @@
-"""A study made ready for computing: its decision diagram, and its posterior at one time."""
+"""A study made ready for computing: its diagram, its assemblies, and its posterior at one time."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
+from contextlib import suppress
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from reliabkit.analysis.posterior.assemblies import Assemblies
-from reliabkit.analysis.posterior.compiled import batch_size, diagram_of, posterior_of
-from reliabkit.analysis.posterior.evidence import NO_EVIDENCE, Evidence
-from reliabkit.analysis.posterior.factors import Posterior, replaced
+from reliabkit.analysis.posterior.factors import NO_EVIDENCE, Evidence, Posterior, replaced
+from reliabkit.analysis.posterior.tempering import Drawn, Marginals, weighted_scores
 from reliabkit.common import checks
-from reliabkit.common.arrays import Floats
+from reliabkit.common.arrays import Floats, Ints
 from reliabkit.common.errors import InputError
-from reliabkit.engine.diagram import Diagram
-from reliabkit.engine.limit import TooLargeError
+from reliabkit.common.lazy import uncollected
+from reliabkit.engine.diagram import Diagram, compile_graph
+from reliabkit.engine.limit import TooLargeError, chosen_limit, past_limit
+from reliabkit.model.assembly import part_named
 from reliabkit.model.common_cause import expanded
-from reliabkit.model.component import laws_of
+from reliabkit.model.component import laws_of, prior_of
+from reliabkit.model.evidence import experiment_named
 from reliabkit.model.priors.base import NOTHING_SEEN, Moments
 from reliabkit.model.priors.conjugate import stand_in
+from reliabkit.model.structure import Structure, failure_graph
 from reliabkit.model.study import Study, timed_part
+
+_BATCH_FLOATS = 2**19
+
+
+def diagram_of(structure: Structure, units: tuple[str, ...]) -> Diagram:
+    found = _within_limit(structure, units, limit := chosen_limit(None))
+    if found is None:
+        raise past_limit(limit)
+    return found
+
+
+@lru_cache(maxsize=4)
+def _within_limit(structure: Structure, units: tuple[str, ...], limit: int) -> Diagram | None:
+    """A failure is remembered too, for it takes longer than any success."""
+    with uncollected(), suppress(TooLargeError):
+        return compile_graph(failure_graph(structure, units), node_limit=limit)
+    return None
+
+
+def posterior_of(study: Study, time: float) -> Posterior:
+    """From what is known of each component by itself."""
+    components = study.components.values()
+    return Posterior([prior_of(c) for c in components], [laws_of(c) for c in components], time)
+
+
+def batch_size(units: int) -> int:
+    """How many cases to hold at once: a power of two."""
+    return 1 << min(max((_BATCH_FLOATS // max(units, 1)).bit_length() - 1, 3), 14)
+
+
+_MOST_FLOATS = 2**23
+
+
+class Assemblies:
+    """A trial's likelihood is the assembly's own reliability, over the time of that trial.
+
+    Each diagram is over all the system's units. `failures` and `passes` are the past trials.
+    """
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.names = study, tuple(study.assemblies)
+        self.trials = [experiment_named(study, name) for name in self.names]
+        described = study.assemblies.values()
+        self.failures = np.array([each.failures for each in described], float)
+        self.passes = np.array([each.demands for each in described], float) - self.failures
+        self.tried = np.flatnonzero(self.failures + self.passes)
+        self._joint: dict[int, tuple[Marginals, Floats]] = {}
+
+    @cached_property
+    def diagrams(self) -> list[Diagram]:
+        parts = (part_named(self.study.structure, name) for name in self.names)
+        return [diagram_of(part, tuple(self.study.units)) for part in parts]
+
+    @cached_property
+    def _by_time(self) -> dict[float, Posterior]:
+        times = dict.fromkeys(trial.hours for trial in self.trials)
+        return {time: posterior_of(self.study, time) for time in times}
+
+    @cached_property
+    def _whole(self) -> Diagram:
+        return diagram_of(self.study.structure, tuple(self.study.units))
+
+    def posterior_for(self, number: int) -> Posterior:
+        """The components' own, at the time of that assembly's trials."""
+        return self._by_time[self.trials[number].hours]
+
+    def chances(self, drawn: Drawn, numbers: Ints) -> Floats:
+        """P(failed) and P(passed) of these assemblies, then of the system in the last trial."""
+        units, found = {}, []
+        for number in numbers.tolist():
+            posterior = self.posterior_for(number)
+            if posterior.time not in units:
+                units[posterior.time] = posterior.true_chances(drawn.rates_for(posterior))
+            found.append(self.diagrams[number].probability(*units[posterior.time]))
+        found.append(self._whole.probability(*units[posterior.time]))
+        return np.stack(found, axis=1)
+
+    def joint(self, seed: int, evidence: Evidence = NO_EVIDENCE) -> tuple[Marginals, Floats]:
+        """Scores drawn from the posterior after the past trials, and what turns them into rates.
+
+        `evidence` is one case of further tests of components.
+        """
+        if evidence.subjects.size:
+            return self._drawn(seed, evidence)
+        if seed not in self._joint:
+            self._joint[seed] = self._drawn(seed, evidence)
+        return self._joint[seed]
+
+    def _drawn(self, seed: int, evidence: Evidence) -> tuple[Marginals, Floats]:
+        marginals = Marginals(self.posterior_for(0).priors_after(evidence), far=True)
+        size, batch = max(marginals.size, 1), batch_size(len(self.study.units))
+        self._check_possible(marginals.draw(np.tile(np.arange(-2.0, 3), (size, 1))))
+        counts = np.array([self.failures[self.tried], self.passes[self.tried]])
+
+        def likelihood(scores: Floats) -> tuple[Floats, Floats]:
+            parts = (scores[:, start : start + batch] for start in range(0, scores.shape[1], batch))
+            chances = np.dstack([self.chances(marginals.draw(part), self.tried) for part in parts])
+            logs = np.log(np.maximum(chances, 1e-300))
+            return np.tensordot(counts, logs[:, :-1]), logs[0] - logs[1]
+
+        draws = min(max(1 << (_MOST_FLOATS // size).bit_length() - 1, 2**12), 2**16)
+        return marginals, weighted_scores(likelihood, size, draws, seed)
+
+    def _check_possible(self, drawn: Drawn) -> None:
+        failed, passed = self.chances(drawn, self.tried)[:, :-1].max(axis=2)
+        for number, *chances in zip(self.tried.tolist(), failed, passed, strict=True):
+            counts = (self.failures[number], self.passes[number])
+            for count, chance, verb in zip(counts, chances, ("fail", "pass"), strict=True):
+                if count and not chance:
+                    raise InputError(
+                        f"assemblies.{self.names[number]}: under the model it can never {verb}, "
+                        f"and yet {count:g} of its trials {verb}ed. The structure lacks a part, "
+                        "or a probability of 0 or 1 is wrong"
+                    )
+
 
 # Whatever decides is computed on the draws of this seed, so that no verdict depends on a user's.
 FIXED_SEED = 0

@@ -1,4 +1,4 @@
-"""Equally weighted draws from a standard normal law times a likelihood.
+"""Draws from the priors, as normal scores, and the same draws weighed by a likelihood.
 
 Quasi-random points are weighed and resampled. When few of them carry the weight, the likelihood
 is brought in by steps instead, and the points are moved after each (sequential Monte Carlo).
@@ -8,12 +8,17 @@ Either way the draws come in BLOCKS that are resampled apart, so their spread sh
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
+from reliabkit.analysis.posterior.factors import Posterior
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.common.lazy import special
 from reliabkit.common.progress import progress
+from reliabkit.common.randomness import normal_scores
+from reliabkit.model.priors.base import Parameters, Prior
+from reliabkit.model.priors.expectations import FAR_SCORES, SCORES, quantile_tables, quantiles
 
 BLOCKS = 16
 # From scores, a column a draw: the log likelihood, and rows that say in which directions it acts.
@@ -29,14 +34,8 @@ _MOST_COORDINATES = 24
 
 def weighted_scores(likelihood: Likelihood, size: int, draws: int, seed: int) -> Floats:
     """`size` rows, and a column for each draw: `draws` of them, or fewer if they were moved."""
-    from scipy.stats import qmc
-
     rng = np.random.default_rng(seed)
-    levels = qmc.Sobol(size, rng=rng).random(draws) if size <= qmc.Sobol.MAXDIM else None
-    if levels is None:
-        scores = rng.standard_normal((size, draws))
-    else:
-        scores = special.ndtri(np.ascontiguousarray(levels.T) + 2**-31)
+    scores = normal_scores(size, draws, rng)
     logs, guides = likelihood(scores)
     if _share(logs) >= _LEAST_SHARE:
         return scores[:, _resampled(logs, guides[-1], rng)]
@@ -128,3 +127,47 @@ class _Population:
             self.stride = min(self.stride * np.exp(2 * (taken.mean() - 0.35)), 2)
             if (distance := distance - np.mean(taken * stride**2)) <= 0:
                 break
+
+
+class Drawn(NamedTuple):
+    """A row of `rates` for each uncertain component; and by row, those with further unknowns."""
+
+    rates: Floats
+    further: dict[int, Parameters]
+
+    def rates_for(self, posterior: Posterior) -> Floats:
+        """The rates that the laws take at that posterior's time."""
+        rates = self.rates.copy() if self.further else self.rates
+        for row, parameters in self.further.items():
+            rates[row] = posterior.priors[posterior.uncertain[row]].rate_of(parameters)
+        return rates
+
+
+class Marginals:
+    """It takes `size` rows of scores. `far` keeps them exact deep in the tails."""
+
+    def __init__(self, priors: list[Prior], *, far: bool = False) -> None:
+        self.priors, self._tables = priors, quantile_tables(priors, far=far)
+        self._rows: dict[int, list[int]] = {}
+        self.size = len(priors)
+        for row, prior in enumerate(priors):
+            if prior.further_scores:
+                self._rows[row] = [row, *range(self.size, self.size + prior.further_scores)]
+                self.size += prior.further_scores
+
+    def rows_of(self, row: int) -> list[int]:
+        """The rows of scores that one prior takes."""
+        return self._rows.get(row, [row])
+
+    def draw(self, scores: Floats) -> Drawn:
+        rates = quantiles(self._tables, np.ascontiguousarray(scores[: len(self.priors)]))
+        further = {row: self.priors[row].parameters(scores[own]) for row, own in self._rows.items()}
+        return Drawn(rates, further)
+
+    def stranded(self, scores: Floats) -> list[int]:
+        """The rows whose draws lie beyond their tables, where they no longer move the rate."""
+        ends = np.array(
+            [SCORES[-2] if prior.further_scores else FAR_SCORES[-2] for prior in self.priors]
+        )
+        beyond = np.abs(scores[: ends.size]) > ends[:, None] - 0.5
+        return np.flatnonzero(beyond.mean(axis=1) > 1e-3).tolist()

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliabkit.analysis.posterior.marginals import Drawn, Marginals
 from reliabkit.analysis.posterior.system import FIXED_SEED, System, system_of
+from reliabkit.analysis.posterior.tempering import Drawn, Marginals
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError

@@ -14,8 +14,8 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 
 from reliabkit.common import checks
+from reliabkit.common.checks import MAX_COMPONENTS, MAX_DEPTH, MAX_FILE_BYTES
 from reliabkit.common.errors import InputError, located
-from reliabkit.common.limits import MAX_COMPONENTS, MAX_DEPTH, MAX_FILE_BYTES
 from reliabkit.files.openpsa.grammar import OWN_TIME, ROOTS, STRAY_TEXT, TRUE_NAME, Element
 from reliabkit.files.text import as_path, composed, decode, foreign_root, read_bytes, refuse_foreign
 

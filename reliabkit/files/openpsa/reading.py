@@ -7,7 +7,7 @@ from typing import Any
 
 from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
-from reliabkit.common.memory import uncollected
+from reliabkit.common.lazy import uncollected
 from reliabkit.common.units import HOURS
 from reliabkit.files.openpsa.conversions import Conversions
 from reliabkit.files.openpsa.definitions import Groups, Model

@@ -11,8 +11,7 @@ from functools import cached_property, lru_cache
 from itertools import product
 from typing import NamedTuple
 
-from reliabkit.common.errors import InputError
-from reliabkit.common.notes import Notes
+from reliabkit.common.errors import InputError, Notes
 from reliabkit.common.units import (
     HOURS,
     MEASURES,

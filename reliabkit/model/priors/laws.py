@@ -9,9 +9,8 @@ from typing import Protocol
 
 import numpy as np
 
-from reliabkit.common.arrays import Floats
+from reliabkit.common.arrays import ROUNDING, Floats, excess
 from reliabkit.common.lazy import special
-from reliabkit.common.rounding import ROUNDING, excess
 
 
 class Law(Protocol):

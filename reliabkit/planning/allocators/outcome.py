@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from reliabkit.common.arrays import Ints
-from reliabkit.common.limits import MAX_COUNT
+from reliabkit.common.checks import MAX_COUNT
 from reliabkit.planning.allocators.polishing import Polisher
 from reliabkit.planning.diagnosis import Cause, Obstacle, bound_obstacle, to_improve
 from reliabkit.planning.options.tracks import Allocation

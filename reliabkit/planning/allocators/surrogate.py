@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from reliabkit.analysis import bounds
-from reliabkit.analysis.posterior.evidence import Evidence
+from reliabkit.analysis.posterior.factors import Evidence
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.model.priors.base import Moments
 from reliabkit.planning.options.tracks import Allocation, Tracks

@@ -18,7 +18,7 @@ from reliabkit.common.display import (
     listed,
     significant,
 )
-from reliabkit.common.notes import Note
+from reliabkit.common.errors import Note
 from reliabkit.model.assembly import part_named
 from reliabkit.model.component import has_range
 from reliabkit.model.customer import unknown_to_customer

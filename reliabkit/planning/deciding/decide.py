@@ -9,8 +9,7 @@ from functools import partial
 from itertools import groupby
 
 from reliabkit.common.display import counted, format_time, listed
-from reliabkit.common.errors import InputError, in_file
-from reliabkit.common.notes import Notes
+from reliabkit.common.errors import InputError, Notes, in_file
 from reliabkit.model.component import offers
 from reliabkit.model.knowledge import span
 from reliabkit.model.readings import Reading, Results, readings_of

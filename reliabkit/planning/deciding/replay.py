@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliabkit.analysis.posterior.evidence import Evidence
+from reliabkit.analysis.posterior.factors import Evidence
 from reliabkit.common.arrays import Ints
 from reliabkit.model.evidence import weighed
 from reliabkit.model.readings import Reading, component_readings

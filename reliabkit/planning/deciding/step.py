@@ -20,7 +20,7 @@ from reliabkit.common.display import (
     format_time,
     frame,
 )
-from reliabkit.common.notes import Note
+from reliabkit.common.errors import Note
 from reliabkit.model.readings import Reading, component_readings
 from reliabkit.model.study import Study, requirement_of
 from reliabkit.planning.deciding.conflicts import Conflict, conflict_notes, conflicts_of

@@ -10,17 +10,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reliabkit.analysis.assessment import assessed
 from reliabkit.analysis.bounds import CLASSICAL
 from reliabkit.analysis.classical_bound import without_priors
 from reliabkit.analysis.credible_bound import CredibleBound
-from reliabkit.analysis.posterior.evidence import NO_EVIDENCE
+from reliabkit.analysis.posterior.factors import NO_EVIDENCE
 from reliabkit.analysis.posterior.system import System, system_of
+from reliabkit.analysis.standing import assessed
 from reliabkit.common import checks
 from reliabkit.common.arrays import Seed
 from reliabkit.common.display import counted
-from reliabkit.common.errors import InputError
-from reliabkit.common.notes import Notes
+from reliabkit.common.errors import InputError, Notes
 from reliabkit.common.randomness import seed_from
 from reliabkit.model.component import has_range, wear_of
 from reliabkit.model.readings import Results, component_readings, readings_of

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from reliabkit.analysis.assessment import Assessment
+from reliabkit.analysis.standing import Assessment
 from reliabkit.common.display import (
     Result,
     Table,

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliabkit.analysis.posterior.evidence import Evidence
+from reliabkit.analysis.posterior.factors import Evidence
 from reliabkit.common.arrays import Floats, Ints
+from reliabkit.common.checks import MAX_COUNT
 from reliabkit.common.lazy import special
-from reliabkit.common.limits import MAX_COUNT
 from reliabkit.common.randomness import derived
 from reliabkit.model.component import on_demand
 from reliabkit.planning.designer.paths import SCORES, best_cut, cuts_of, paths_of

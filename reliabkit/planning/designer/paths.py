@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from reliabkit.analysis.posterior.evidence import Evidence
+from reliabkit.analysis.posterior.factors import Evidence
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.common.lazy import special
 from reliabkit.common.randomness import derived

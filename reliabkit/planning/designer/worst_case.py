@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from reliabkit.analysis.bounds import reaches
-from reliabkit.analysis.posterior.marginals import Drawn
 from reliabkit.analysis.posterior.system import System
+from reliabkit.analysis.posterior.tempering import Drawn
 from reliabkit.analysis.posterior.truths import OtherTruths, Truths, multiplied
 from reliabkit.common.arrays import Bools, Floats
 from reliabkit.common.errors import InputError

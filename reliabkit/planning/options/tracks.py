@@ -15,11 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliabkit.analysis.posterior.evidence import Evidence
+from reliabkit.analysis.posterior.factors import Evidence
 from reliabkit.analysis.posterior.system import System
-from reliabkit.common.arrays import Floats, Ints
+from reliabkit.common.arrays import Floats, Ints, excess
 from reliabkit.common.errors import InputError, located
-from reliabkit.common.rounding import excess
 from reliabkit.model.component import Component, offers, untestable_because
 from reliabkit.model.experiments.base import Anticipated, Experiment
 from reliabkit.model.knowledge import Source

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from reliabkit.analysis.posterior.evidence import NO_EVIDENCE
+from reliabkit.analysis.posterior.factors import NO_EVIDENCE
 from reliabkit.analysis.posterior.system import System
 from reliabkit.common.arrays import Floats, Ints
-from reliabkit.common.limits import MAX_COUNT
+from reliabkit.common.checks import MAX_COUNT
 from reliabkit.planning.options.catalogue import TestOption, column
 from reliabkit.planning.order.ranking import Progress, Ranking
 from reliabkit.planning.statistics.bound import Problem

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from reliabkit.analysis.bounds import reaches
-from reliabkit.analysis.cautions import cautions
+from reliabkit.analysis.credible_bound import cautions
 from reliabkit.analysis.posterior.truths import Truths
 from reliabkit.common import checks
 from reliabkit.common.arrays import Seed

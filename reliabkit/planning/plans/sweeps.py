@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from reliabkit.analysis.cautions import cautions
+from reliabkit.analysis.credible_bound import cautions
 from reliabkit.common import checks
 from reliabkit.common.arrays import Seed
 from reliabkit.common.display import frame

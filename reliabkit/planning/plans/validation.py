@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from reliabkit.analysis.credible_bound import CredibleBound
-from reliabkit.analysis.posterior.evidence import NO_EVIDENCE, Evidence
+from reliabkit.analysis.posterior.factors import NO_EVIDENCE, Evidence
 from reliabkit.analysis.posterior.system import system_of
 from reliabkit.analysis.posterior.truths import Truths
 from reliabkit.common import checks

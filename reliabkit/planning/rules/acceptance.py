@@ -9,7 +9,7 @@ import numpy as np
 
 from reliabkit.analysis import bounds
 from reliabkit.analysis.credible_bound import CredibleBound
-from reliabkit.analysis.posterior.evidence import NO_EVIDENCE, Evidence
+from reliabkit.analysis.posterior.factors import NO_EVIDENCE, Evidence
 from reliabkit.analysis.posterior.system import System
 from reliabkit.common import checks
 from reliabkit.common.arrays import Bools

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from reliabkit.analysis import bounds
-from reliabkit.analysis.posterior.evidence import Evidence
+from reliabkit.analysis.posterior.factors import Evidence
 from reliabkit.common.arrays import Bools, Floats, Ints
 from reliabkit.planning.rules.acceptance import BoundReaches
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliabkit.analysis.posterior.evidence import Evidence
+from reliabkit.analysis.posterior.factors import Evidence
 from reliabkit.analysis.posterior.system import System
 from reliabkit.common.arrays import Bools, Floats, Ints
 from reliabkit.common.display import significant

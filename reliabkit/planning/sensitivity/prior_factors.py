@@ -18,10 +18,11 @@ from scipy import optimize, special
 
 from reliabkit.analysis.credible_bound import CredibleBound
 from reliabkit.analysis.posterior.factors import Posterior
-from reliabkit.analysis.posterior.marginals import Drawn, Marginals
 from reliabkit.analysis.posterior.system import FIXED_SEED, System, system_of
+from reliabkit.analysis.posterior.tempering import Drawn, Marginals
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError
+from reliabkit.common.randomness import normal_scores
 from reliabkit.engine.diagram import Diagram
 from reliabkit.model.component import Component, prior_of
 from reliabkit.model.priors.base import Prior
@@ -83,7 +84,9 @@ class Doubter:
             self._scores = scores[:, :: max(scores.shape[1] // draws, 1)]
         else:
             self._marginals = Marginals(system.parts.priors_after())
-            self._scores = _normal_points(self._marginals.size, draws)
+            self._scores = normal_scores(
+                self._marginals.size, draws, np.random.default_rng(FIXED_SEED)
+            )
         drawn, assemblies = self._marginals.draw(self._scores), system.assemblies
         self._whole = _Outlook(system.diagram, system.parts, drawn)
         self._tried = {
@@ -147,15 +150,6 @@ class Doubter:
             return CredibleBound(other, "posterior", self.confidence).worst()
         except InputError:  # The trials are impossible under this prior, so nothing is shown.
             return 1.0
-
-
-def _normal_points(rows: int, draws: int) -> Floats:
-    from scipy.stats import qmc
-
-    rng = np.random.default_rng(FIXED_SEED)
-    if not 0 < rows <= qmc.Sobol.MAXDIM:
-        return rng.standard_normal((rows, draws))
-    return np.asarray(special.ndtri(qmc.Sobol(rows, rng=rng).random(draws).T + 2**-31))
 
 
 def _crossing(shortfall: Callable[[float], float]) -> float:

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
-from reliabkit.analysis.assessment import Assessment, assessed
 from reliabkit.analysis.credible_bound import CredibleBound
 from reliabkit.analysis.posterior.system import system_of
+from reliabkit.analysis.standing import Assessment, assessed
 from reliabkit.common import checks
 from reliabkit.common.arrays import Seed
 from reliabkit.common.display import (

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from reliabkit.analysis.posterior.evidence import Evidence
+from reliabkit.analysis.posterior.factors import Evidence
 from reliabkit.analysis.posterior.system import System
 from reliabkit.analysis.posterior.truths import Truth, Truths, known_value
 from reliabkit.common.arrays import Floats, Ints

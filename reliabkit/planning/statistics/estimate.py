@@ -18,9 +18,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reliabkit.analysis.posterior.compiled import diagram_of
-from reliabkit.analysis.posterior.evidence import Evidence
-from reliabkit.analysis.posterior.system import FIXED_SEED, System, system_of
+from reliabkit.analysis.posterior.factors import Evidence
+from reliabkit.analysis.posterior.system import FIXED_SEED, System, diagram_of, system_of
 from reliabkit.analysis.posterior.truths import Truths
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.common.display import significant

@@ -20,8 +20,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from reliabkit.analysis.posterior.evidence import Evidence
-from reliabkit.analysis.posterior.factors import Posterior
+from reliabkit.analysis.posterior.factors import Evidence, Posterior
 from reliabkit.analysis.posterior.system import System
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.engine.diagram import Diagram

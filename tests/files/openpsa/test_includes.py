@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import reliabkit as rk
-from reliabkit.files.openpsa import parsing as includes
+from reliabkit.common.checks import MAX_FILE_BYTES
 from tests.files.openpsa.samples import beside, event, model, scram_probability, tree, unreliability
 
 DATA = f"<model-data>{event('a', 0.1)}{event('b', 0.2)}</model-data>"
@@ -114,10 +114,9 @@ def test_includes_cannot_multiply_a_model(folder, copies, levels, message):
         rk.load(including(folder, include("0.xml")))
 
 
-def test_the_limit_on_size_counts_a_file_and_its_includes_together(folder, monkeypatch):
-    (folder / "data.xml").write_text(WHOLE)
+def test_the_limit_on_size_counts_a_file_and_its_includes_together(folder):
+    (folder / "data.xml").write_text(WHOLE.ljust(MAX_FILE_BYTES - 1))
     path = including(folder, include("data.xml"))
-    monkeypatch.setattr(includes, "MAX_FILE_BYTES", path.stat().st_size + len(WHOLE) - 1)
     with pytest.raises(rk.InputError, match=r"data\.xml: with this file, the model passes"):
         rk.load(path)
 

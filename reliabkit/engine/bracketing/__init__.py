@@ -1,1 +1,0 @@
-"""Bounds on a function whose exact diagram is too large."""

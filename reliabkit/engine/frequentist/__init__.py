@@ -1,1 +1,0 @@
-"""Confidence with no prior: exact limits, and the worst system that the data allow."""

@@ -1,1 +1,0 @@
-"""Passes over a diagram: the probability, its derivatives and its variance."""

@@ -1,1 +1,0 @@
-"""From a gate graph to a simpler circuit, split into modules."""

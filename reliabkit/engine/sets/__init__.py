@@ -1,1 +1,0 @@
-"""Minimal cut and path sets, and the measures that rest on them."""
