@@ -10,7 +10,6 @@ from scipy import stats
 
 from reliabkit import ApproximationWarning
 from reliabkit.demonstration import (
-    crossing,
     fixed_duration,
     fixed_duration_from,
     operating_characteristic,
@@ -97,11 +96,13 @@ def test_any_truncation_keeps_the_risks(seed):
 
 
 @pytest.mark.parametrize(("ratio", "risk"), [(1.2, 0.05), (1.5, 1e-15), (2, 0.01), (20, 1e-6)])
-def test_matrix_powers_equal_single_steps(monkeypatch, ratio, risk):
+def test_matrix_powers_equal_single_steps(ratio, risk):
     fast = sequential(ratio, max_failures=2000, **risks(risk))
-    assert fast._crossing._repeats
-    monkeypatch.setattr(crossing, "_longest_repeat", lambda *_: (0, 0))
-    slow = sequential_from(ratio, **fast.to_frame())
+    # Moved by next to nothing, the boundaries no longer repeat, so each step is taken singly.
+    table = fast.to_frame()
+    jitter = 1e-13 * fast.duration * np.random.default_rng(0).uniform(-1, 1, table.shape)
+    slow = sequential_from(ratio, **(table + jitter * (table < fast.duration)))
+    assert fast._crossing._repeats and not slow._crossing._repeats
     assert fast.producer_risk == approx(slow.producer_risk, rel=1e-9, abs=0)
     assert fast.consumer_risk == approx(slow.consumer_risk, rel=1e-9, abs=0)
     between = fast._outcome(ratio**0.5)
