@@ -13,7 +13,7 @@ COMPILE := $(UV) pip compile --quiet pyproject.toml --universal --generate-hashe
 	--group dev --group docs --group teaching --group benchmark --python-version 3.11 \
 	--custom-compile-command "make lock"
 
-.PHONY: campaign plan test lint docs lab figures handouts lock check-lock
+.PHONY: campaign plan test quick lint docs lab figures handouts lock check-lock
 
 campaign: $(READY)
 	@$(BIN)/reliabkit campaign "$(STUDY)" --rule table
@@ -29,6 +29,10 @@ plan: $(READY)
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist loadscope --nbval --nbval-current-env --nbval-cell-timeout=300 \
 		tests notebooks $(if $(MODELS),--models="$(MODELS)")
+
+# A sample of every part of the package, for use between commits.
+quick: $(READY)
+	$(BIN)/pytest -q -n 2 --dist loadscope @tests/quick.txt
 
 lint: $(READY)
 	$(BIN)/ruff check .

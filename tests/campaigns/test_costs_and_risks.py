@@ -17,7 +17,7 @@ def test_three_stages_come_within_a_tenth_of_the_limit_on_the_thesis_case(staged
     assert staged.status == "met"
     assert 21.4 < staged.expected_cost <= 23.6
     # On fresh draws: the campaign's own figures are those that set its status.
-    fresh = rk.validate(staged.study, staged, draws=400_000, rng=20)
+    fresh = staged.simulate(400_000, rng=20)
     assert 0.094 < fresh.consumer_risk <= 0.1 + 3 * fresh.consumer_risk_se
     assert 0.194 < fresh.producer_risk <= 0.2 + 3 * fresh.producer_risk_se
     assert staged.good_probability == pytest.approx(0.73, abs=0.005)
