@@ -7,7 +7,7 @@ power and cooling that all the stages share, so the tree is not a series-paralle
 from pathlib import Path
 
 from reliabkit.common.writing import write_whole
-from reliabkit.files.openpsa.writing_data import number, tag
+from reliabkit.files.openpsa.writing import number, tag
 
 PATH = Path(__file__).parent.parent / "data" / "process_plant.xml"
 DIVISIONS = "ABCD"

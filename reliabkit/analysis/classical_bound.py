@@ -10,7 +10,7 @@ import numpy as np
 from scipy import optimize, special
 
 from reliabkit.analysis.bounds import CLASSICAL
-from reliabkit.analysis.posterior.system import System
+from reliabkit.analysis.posterior.system import System, require_coherent
 from reliabkit.analysis.standing import Assessment
 from reliabkit.common.display import (
     Table,
@@ -20,7 +20,6 @@ from reliabkit.common.display import (
     listed,
     over_time,
 )
-from reliabkit.common.errors import InputError
 from reliabkit.engine.classical import classical_bound, weakest_units
 from reliabkit.engine.worst_system import FIXED, Tests, Units, is_coarse
 from reliabkit.model.component import Component, has_range, laws_of, on_demand, prior_of, wear_of
@@ -39,7 +38,6 @@ class ClassicalAssessment(Assessment):
 
     limiting: tuple[str, ...]
     _with_priors: Assessment
-    _unit: str
 
     @property
     def summary(self) -> str:
@@ -86,7 +84,6 @@ def without_priors(system: System, with_priors: Assessment) -> ClassicalAssessme
         "_complements": (with_priors._complements[0], worst, best),
         "limiting": tuple(limiting),
         "_with_priors": with_priors,
-        "_unit": system.study.unit,
     }
     return ClassicalAssessment(**kept | own)
 
@@ -136,11 +133,7 @@ class DataAlone:
 
 
 def data_alone(system: System) -> DataAlone:
-    if not system.diagram.coherent:
-        raise InputError(
-            "the classical bound needs a coherent structure, and in this one a failure can mend "
-            "the system (it has a not, xor, nand or nor gate): use the posterior bound"
-        )
+    require_coherent(system, "the classical bound", ": use the posterior bound")
     parts, lives = system.parts, lives_by_component(system.study)
     part, multiple = np.full(parts.owner.size, FIXED), np.zeros(parts.owner.size)
     fixed, rows = np.ones(parts.owner.size), []

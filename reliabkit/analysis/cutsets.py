@@ -124,6 +124,8 @@ def cutsets(
     With `paths`, the smallest sets whose working keeps it working. `max_order` leaves out sets of
     more units. The `top` most probable are listed, at each unit's mean failure probability: by
     default all of them, or 1,000 if there are more than 100,000. `count_only` lists none.
+
+    `time` is the mission's length, by default the requirement's. The method is Rauzy's (1993).
     """
     max_order = None if max_order is None else checks.whole("max_order", max_order, least=1)
     top = None if top is None else checks.whole("top", top)

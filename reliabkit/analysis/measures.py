@@ -105,6 +105,11 @@ def importance(
 
     A fault tree without probabilities has the three structural measures only, and by default. Its
     unreliability is None.
+
+    With G the system's unreliability, q a unit's, and G₁ and G₀ the system's with that unit failed
+    and perfect: birnbaum B = G₁ − G₀, improvement = qB, criticality = qB/G, raw = G₁/G, rrw = G/G₀
+    and diagnostic = qG₁/G. pan_tai is E[B²], and bier the share of the variance that goes if the
+    unit's rate is fixed at its mean. `rng` seeds the sampled measures.
     """
     system = system_of(study, time)
     default = CLASSICAL_MEASURES + (UNCERTAINTY_MEASURES if system.posterior.uncertain.size else ())

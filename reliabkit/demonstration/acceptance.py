@@ -195,6 +195,9 @@ def fixed_duration(ratio: float, *, producer_risk: float, consumer_risk: float) 
 
     An item at the lower MTBF is accepted with at most the chance `consumer_risk`, and one at
     `ratio` times that MTBF is rejected with at most the chance `producer_risk`.
+
+    The duration is χ²(1 − consumer_risk, 2c + 2) / 2 lower MTBFs, for the least number c of
+    failures allowed that keeps the producer's risk too.
     """
     ratio = checked_ratio(ratio)
     producer_risk = checks.fraction("producer_risk", producer_risk)
@@ -224,6 +227,7 @@ def fixed_duration_from(ratio: float, *, duration: float, accept: int) -> FixedP
     """A plan from a standard or a contract, with its true risks.
 
     `duration` is in multiples of the lower MTBF, and `accept` is the most failures allowed.
+    `ratio`, the discrimination ratio, is the upper MTBF over the lower.
     """
     if (accept := checks.count("accept", accept)) > MAX_ACCEPT:
         raise InputError(f"accept cannot be above {MAX_ACCEPT:,}, but is {accept:,}")

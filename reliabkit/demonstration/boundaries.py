@@ -247,6 +247,7 @@ def sequential_from(
     `accept` and `reject` are the columns of its table, one entry for 0, 1, 2, ... failures, in
     multiples of the lower MTBF; a blank is None or NaN. The test accepts once the time reaches
     `accept`, and rejects if the failure comes at or before `reject`. The last row only rejects.
+    `ratio`, the discrimination ratio, is the upper MTBF over the lower.
     """
     ratio = checked_ratio(ratio)
     accepts, rejects = checks.each("accept", accept, _time), checks.each("reject", reject, _time)

@@ -152,6 +152,9 @@ def mtbf_bounds(
     `terminated` is "time" if the test stopped at a time fixed beforehand, and "failure" if it
     stopped at a failure whose number was. The default is a lower bound; `two_sided` shares the
     risk equally between two.
+
+    The lower bound is 2·hours / χ²(confidence, ν), with ν = 2·failures + 2, or 2·failures if it
+    stopped at a failure.
     """
     hours = checks.positive("hours", hours)
     failures = checks.count("failures", failures)

@@ -113,7 +113,7 @@ def equivalent_time(
     """Turn a unit test that saw `failures` into the zero-failure test that shows the same life.
 
     `hours` is the time of one article, or a list with each article's time to failure or to its
-    stop. `method` is the bound on the life by which `fraction` fail:
+    stop. The Weibull `shape` is known. `method` is the bound on the life by which `fraction` fail:
 
     - "chi-square": with 2·failures + 2 degrees of freedom. It holds its confidence.
     - "wald": the estimate × exp(−z/√failures), which gives the figure of Gerville-Réache and
@@ -223,7 +223,7 @@ def series_life(
 ) -> SeriesLife:
     """The age by which at most `fraction` of the systems fail, from a test of each unit.
 
-    Units fail independently, each by a Weibull law of known shape. A unit's entry in `hours` is
+    Units fail independently, by Weibull laws of known `shapes`. A unit's entry in `hours` is
     the time that each of its `articles` (default 1) ran, or a list of each article's time to
     failure or to its stop. `failures` counts each unit's failed articles (default none).
 

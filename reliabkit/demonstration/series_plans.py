@@ -111,6 +111,7 @@ def series_plan(
 ) -> SeriesPlan:
     """How long to test each unit, to show that at most `fraction` of systems fail by `life` hours.
 
+    The units are in series, and their lives are Weibull, of known `shapes`.
     Each unit's test has `articles` and allows `failures`. `risk`, the chance of not demonstrating,
     is shared equally among the units; it sets the true life that each needs, not the hours.
 

@@ -41,6 +41,10 @@ def sequential(
       near those asked for, and it warns when one is above.
 
     A lower `max_failures` shortens the longest test and lengthens the average one.
+
+    `producer_risk` is the chance of rejecting an item at the upper MTBF, and `consumer_risk` that
+    of accepting one at the lower. After r failures in t lower MTBFs, the lines bound the log of the
+    likelihood ratio, r ln(ratio) − t (1 − 1/ratio) (Wald, 1945).
     """
     ratio = checked_ratio(ratio)
     producer = checks.fraction("producer_risk", producer_risk)

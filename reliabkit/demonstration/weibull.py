@@ -83,6 +83,9 @@ def weibull_plan(
     0.9 at 100 h is life=100, fraction=0.1. The test runs `articles` for `hours` each and allows
     `failures`. The Weibull `shape` is taken as known. Articles come whole, so a plan solved for
     them reports the confidence that it reaches, which is at least that asked for.
+
+    Each article fails with the chance p = 1 − (1 − fraction)^((hours / life)^shape), and the
+    confidence is the binomial chance of more than `failures` among the articles.
     """
     given = {
         "life": life,

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from reliabkit.analysis.measures import importance
-from reliabkit.analysis.posterior.system import System, system_of
+from reliabkit.analysis.posterior.system import System, require_coherent, system_of
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.display import Result, Table, format_probability
 from reliabkit.common.errors import InputError
 from reliabkit.common.progress import progress
-from reliabkit.design.inputs import fixed_study, require_coherent
+from reliabkit.design.inputs import fixed_study
 from reliabkit.model.priors.laws import survival
 from reliabkit.model.study import Study, requirement_of
 

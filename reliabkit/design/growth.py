@@ -108,11 +108,12 @@ def reliability_growth(
     confidence: float = 0.9,
     unbiased: bool = True,
 ) -> Growth:
-    """Fit the power law to the cumulative test hours at which failures came.
+    """Fit N(t) = a·t^β to `times`, the cumulative test hours at which failures came.
 
     `end` is the planned time at which the test stopped; leave it out if the test stopped at its
     last failure. "crow-amsaa" is maximum likelihood, with β's bias removed if `unbiased`.
     "duane" is the least-squares line through cumulative MTBF on logarithmic axes.
+    Each bound is one-sided at `confidence`, and is Crow's exact one.
     """
     checks.choice("method", method, METHODS)
     confidence = checks.fraction("confidence", confidence)

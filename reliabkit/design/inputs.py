@@ -73,11 +73,3 @@ def fixed_study(structure: Structure, probabilities: Mapping[str, float]) -> Stu
 def bare_system(structure: Structure) -> System:
     """For its diagram alone, whose variables are `structure.units`."""
     return system_of(fixed_study(structure, dict.fromkeys(structure.units, 0.5)))
-
-
-def require_coherent(system: System, purpose: str) -> None:
-    if not system.diagram.coherent:
-        raise InputError(
-            f"{purpose} needs a coherent structure, and in this one a failure can mend the system "
-            "(it has a not, xor, nand or nor gate)"
-        )

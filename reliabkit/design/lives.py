@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import integrate, stats
 
-from reliabkit.analysis.posterior.system import system_of
+from reliabkit.analysis.posterior.system import require_coherent, system_of
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats, unwrapped
 from reliabkit.common.distributions import Distribution, distribution, hazard_rates, with_whole_tail
 from reliabkit.common.errors import ApproximationWarning, InputError
-from reliabkit.design.inputs import bare_system, require_coherent
+from reliabkit.design.inputs import bare_system
 from reliabkit.engine.diagram import Diagram
 from reliabkit.model.priors.laws import Adjusted, Wear
 from reliabkit.model.structure import Structure, series
@@ -55,7 +55,10 @@ def system_life(model: Study | Structure, lives: Mapping[str, Any] | None = None
 
 
 def bathtub(early: Any, random: Any, wear_out: Any) -> Any:
-    """The life of a unit that fails by whichever of three causes comes first: hazards add."""
+    """The life of a unit that fails by whichever of three causes comes first: hazards add.
+
+    `early`, `random` and `wear_out` are the scipy.stats laws of the time to each.
+    """
     causes = {"early": early, "random": random, "wear_out": wear_out}
     return system_life(series(*causes), causes)
 

@@ -83,6 +83,9 @@ def availability(
     Preventive maintenance comes every `preventive_interval` operating hours and takes
     `preventive_time`. `delay` is the mean logistic and administrative wait for an action of
     either kind.
+
+    `mtbf` is the mean time between failures, and `mttr` the mean time to repair. Inherent
+    availability is mtbf / (mtbf + mttr); the others are MTBM / (MTBM + mean time down).
     """
     if (preventive_interval is None) != (preventive_time is None):
         raise InputError(
@@ -110,7 +113,8 @@ def effectiveness(
 ) -> Any:
     """The chance that a system is ready, then lasts the mission, then does what is asked.
 
-    Each factor is a probability given the ones before it. Arrays broadcast.
+    It is `availability` × `reliability` × `capability`, each a probability given the ones before
+    it. Arrays broadcast.
     """
     ready, lasts, performs = checks.together(
         availability=checks.numbers("availability", availability, checks.probability),

@@ -14,13 +14,13 @@ import pandas as pd
 from scipy import optimize, sparse
 from scipy.sparse.csgraph import connected_components
 
-from reliabkit.analysis.posterior.system import System, system_of
+from reliabkit.analysis.posterior.system import System, require_coherent, system_of
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.common.display import Result, Table, counted, format_number, format_probability
 from reliabkit.common.errors import ApproximationWarning, InputError
 from reliabkit.common.progress import progress
-from reliabkit.design.inputs import bare_system, require_coherent
+from reliabkit.design.inputs import bare_system
 from reliabkit.model.structure import Structure, series
 from reliabkit.model.study import Study
 

@@ -102,8 +102,7 @@ def _new_file(path: PathLike, suffixes: Collection[str], overwrite: bool) -> Pat
 
 
 def _openpsa_file(study: Study, target: Path) -> str:
-    from reliabkit.files.openpsa.writing import openpsa_text
-    from reliabkit.files.openpsa.writing_data import losses
+    from reliabkit.files.openpsa.writing import losses, openpsa_text
 
     text = openpsa_text(study)
     if lost := losses(study):

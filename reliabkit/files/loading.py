@@ -13,7 +13,7 @@ from reliabkit.common.errors import InputError, Notes, located
 from reliabkit.common.lazy import uncollected
 from reliabkit.common.units import HOURS, YEAR, checked_unit
 from reliabkit.files.parts import PARTS, Entry, read_parts
-from reliabkit.files.stored import component_from, record_from, revised_from
+from reliabkit.files.saving import FORMAT, component_from, record_from, revised_from
 from reliabkit.files.structures import check_block_names, read_structure
 from reliabkit.files.tables.cells import unquoted
 from reliabkit.files.tables.layout import Column, Context, Kind
@@ -27,7 +27,6 @@ from reliabkit.model.quantities import NUMBER_SIGN, with_quantities
 from reliabkit.model.structure import REST, Structure, false_redundancies
 from reliabkit.model.study import Study
 
-FORMAT = 1
 # The cumulative hazard at which all but 1 in 10,000 have failed.
 _HOPELESS = math.log(10_000)
 # Units that are often left out, and what each does to a hazard that was read in hours.

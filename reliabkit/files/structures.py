@@ -15,7 +15,7 @@ from reliabkit.common import checks
 from reliabkit.common.checks import MAX_COMPONENTS, MAX_DEPTH
 from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
-from reliabkit.model.structure import BLOCKS, GATES, Structure, network, series
+from reliabkit.model.structure import BLOCKS, GATES, Structure, network, series, substituted
 
 KINDS = (*BLOCKS, *GATES)
 MAX_INPUTS = 1_000_000
@@ -216,11 +216,7 @@ def _with_blocks(top: Part, blocks: Mapping[str, object]) -> Part:
 def _substituted(part: Part, built: Mapping[str, Part]) -> Part:
     if isinstance(part, str):
         return built.get(part, part)
-    new: dict[int, Structure] = {}
-    for node in part.walk():
-        inputs = [built.get(i, i) if isinstance(i, str) else new[id(i)] for i in node.inputs]
-        new[id(node)] = replace(node, inputs=tuple(inputs))
-    return new[id(part)]
+    return substituted(part, built)
 
 
 class Spelling:

@@ -5,7 +5,7 @@ total probability of one member, and the share depends only on how many members 
 """
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from reliabkit.common.checks import MAX_COMPONENTS
 from reliabkit.common.errors import InputError
 from reliabkit.model.component import laws_of
 from reliabkit.model.priors.laws import Adjusted, Law
-from reliabkit.model.structure import Structure
+from reliabkit.model.structure import Structure, substituted
 from reliabkit.model.study import Study
 
 MODELS = ("beta-factor", "MGL", "alpha-factor", "phi-factor")
@@ -79,15 +79,6 @@ def member_gates(events: Iterable[Cause]) -> dict[str, Structure]:
     return {member: Structure("or", tuple(inputs)) for member, inputs in names.items()}
 
 
-def with_members(structure: Structure, gates: Mapping[str, Structure]) -> Structure:
-    """The structure with each member's gate in place of the member."""
-    built: dict[int, Structure] = {}
-    for node in structure.walk():
-        inputs = [gates.get(i, i) if isinstance(i, str) else built[id(i)] for i in node.inputs]
-        built[id(node)] = replace(node, inputs=tuple(inputs))
-    return built[id(structure)]
-
-
 def weighted(law: Law, share: float) -> Adjusted:
     """The law of an event that has `share` of the probability that `law` gives."""
     whole = law if isinstance(law, Adjusted) else Adjusted(law)
@@ -112,7 +103,7 @@ def expanded(study: Study) -> Study:
             _laws=tuple(weighted(law, split[len(event.members)]) for event in events),
         )
         gates |= member_gates(events)
-    return replace(study, structure=with_members(study.structure, gates), components=components)
+    return replace(study, structure=substituted(study.structure, gates), components=components)
 
 
 def free_name(name: str, taken: set[str]) -> str:

@@ -10,8 +10,7 @@ from typing import Any
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
-from reliabkit.model.experiments.base import DemandTest, Experiment
-from reliabkit.model.experiments.life import LifeTest, RangedLifeTest
+from reliabkit.model.experiments import DemandTest, Experiment, LifeTest, RangedLifeTest
 from reliabkit.model.formula import Formula, Unknown
 from reliabkit.model.joint_formula import ROWS, JointFormula, Rows
 from reliabkit.model.knowledge import (

@@ -48,8 +48,9 @@ def gamma_from_percentiles(
 def gamma_from_fleet(failures: Iterable[float], hours: Iterable[float]) -> Component:
     """The empirical-Bayes prior for one more member of a fleet, from each member's record.
 
-    It maximises the likelihood of the counts, and takes the fitted law as known: with only a few
-    members, it understates the uncertainty.
+    Each member had its `failures` in its `hours`, so the counts are negative binomial. It maximises
+    their likelihood, and takes the fitted law as known: with few members, it understates the
+    uncertainty.
     """
     counts = np.array([checks.whole(f"failures[{i}]", n) for i, n in enumerate(failures)], float)
     times = np.array([checks.positive(f"hours[{i}]", t) for i, t in enumerate(hours)])

@@ -11,7 +11,7 @@ from typing import Any
 from reliabkit.common import checks
 from reliabkit.common.display import format_time
 from reliabkit.common.errors import InputError, in_file, located
-from reliabkit.model.assembly import Assembly, trial_of
+from reliabkit.model.bench import Assembly, trial_of
 from reliabkit.model.component import (
     Component,
     experiment_of,
@@ -20,7 +20,7 @@ from reliabkit.model.component import (
     untestable_because,
     wear_of,
 )
-from reliabkit.model.experiments.base import Experiment
+from reliabkit.model.experiments import Experiment
 from reliabkit.model.knowledge import LEAST_ALPHA, span
 from reliabkit.model.priors.base import Seen, total_seen
 from reliabkit.model.readings import Reading, Tested, component_readings

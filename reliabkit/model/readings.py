@@ -16,8 +16,7 @@ from reliabkit.common.display import counted, listed
 from reliabkit.common.errors import InputError, Notes, in_file
 from reliabkit.common.outcomes import VOID, Doubt, is_running, meanings
 from reliabkit.common.units import HOURS, in_words, is_known, other_unit, ratio
-from reliabkit.model.assembly import Assembly
-from reliabkit.model.bench import Bench, Equipped, time_factor
+from reliabkit.model.bench import Assembly, Bench, Equipped, time_factor
 from reliabkit.model.component import on_demand, untestable_because
 from reliabkit.model.record import (
     Article,

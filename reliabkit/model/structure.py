@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import EllipsisType
 from typing import Any
@@ -268,3 +268,12 @@ def failure_graph(structure: Structure, units: Sequence[str]) -> Graph:
             gates.append(Gate(Op.NOT, (len(units) + len(gates) - 1,)))
         position[number] = len(units) + len(gates) - 1
     return Graph(len(units), tuple(gates))
+
+
+def substituted(structure: Structure, parts: Mapping[str, Structure | str]) -> Structure:
+    """The structure with each of these parts in place of the unit of its name."""
+    built: dict[int, Structure] = {}
+    for node in structure.walk():
+        inputs = [parts.get(i, i) if isinstance(i, str) else built[id(i)] for i in node.inputs]
+        built[id(node)] = replace(node, inputs=tuple(inputs))
+    return built[id(structure)]

@@ -14,8 +14,14 @@ from reliabkit.common.display import counted, format_percent, listed, over_time
 from reliabkit.common.errors import InputError, Notes, located
 from reliabkit.common.lazy import uncollected
 from reliabkit.common.units import checked_unit
-from reliabkit.model.assembly import ASSEMBLY_KEYS, Assembly, assemblies_from
-from reliabkit.model.bench import BENCH_KEYS, Bench, benches_from
+from reliabkit.model.bench import (
+    ASSEMBLY_KEYS,
+    BENCH_KEYS,
+    Assembly,
+    Bench,
+    assemblies_from,
+    benches_from,
+)
 from reliabkit.model.component import KEYS, Component, is_unknown, on_demand, untestable_because
 from reliabkit.model.customer import customer_from, customers_study
 from reliabkit.model.evidence import check_bench_times, knowledge_after

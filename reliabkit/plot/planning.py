@@ -40,7 +40,10 @@ def frontier(
     label: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The best lower bound that each cost buys, from the table of `reliabkit.frontier`."""
+    """The best lower bound that each cost buys, from the table of `reliabkit.frontier`.
+
+    `target` is drawn as a line, and `label` names the curve.
+    """
     _need(frame, ["cost", "lower"], "frontier")
     ax = axes(ax)
     name = None if label is None else plain(label)

@@ -18,8 +18,9 @@ def test_three_stages_come_within_a_tenth_of_the_limit_on_the_thesis_case(staged
     assert 21.4 < staged.expected_cost <= 23.6
     # On fresh draws: the campaign's own figures are those that set its status.
     fresh = staged.simulate(400_000, rng=20)
-    assert 0.094 < fresh.consumer_risk <= 0.1 + 3 * fresh.consumer_risk_se
-    assert 0.194 < fresh.producer_risk <= 0.2 + 3 * fresh.producer_risk_se
+    good = fresh.reliability >= staged.study.requirement.reliability
+    for wrong, asked in ((fresh.accepted[~good], 0.1), (~fresh.accepted[good], 0.2)):
+        assert asked - 0.008 < wrong.mean() <= asked + 3 * wrong.astype(float).sem()
     assert staged.good_probability == pytest.approx(0.73, abs=0.005)
 
 

@@ -4,14 +4,15 @@ import pytest
 from pytest import approx
 
 import reliabkit as rk
-from reliabkit.model.common_cause import causes, member_gates, shares, with_members
+from reliabkit.model.common_cause import causes, member_gates, shares
+from reliabkit.model.structure import substituted
 
 
 def unreliability(structure, model, factors, total):
     split = shares(model, factors, len(structure.units))
     events = causes("g", structure.units, split, set())
     chances = {each.name: {"probability": total * split[len(each.members)]} for each in events}
-    return rk.assess(rk.Study(with_members(structure, member_gates(events)), chances)).unreliability
+    return rk.assess(rk.Study(substituted(structure, member_gates(events)), chances)).unreliability
 
 
 def test_alpha_factors_match_reliasoft_hotwire_125():

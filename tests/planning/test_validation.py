@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 import reliabkit as rk
-from reliabkit.model.experiments.life import censored
+from reliabkit.model.experiments import censored
 
 PLAN = {"c1": 13, "c2": 6}
 

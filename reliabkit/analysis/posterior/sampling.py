@@ -38,6 +38,7 @@ def sample_reliability(
 ) -> Floats:
     """The system's reliability for `draws` quasi-random draws of the uncertain rates.
 
+    `time` is the mission's length, by default the requirement's, and `rng` scrambles the points.
     After trials of assemblies the draws are resampled by their weights, and so repeat.
     """
     draws = checks.whole("draws", draws, least=1)

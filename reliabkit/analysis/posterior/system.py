@@ -16,7 +16,7 @@ from reliabkit.common.errors import InputError
 from reliabkit.common.lazy import uncollected
 from reliabkit.engine.diagram import Diagram, compile_graph
 from reliabkit.engine.limit import TooLargeError, chosen_limit, past_limit
-from reliabkit.model.assembly import part_named
+from reliabkit.model.bench import part_named
 from reliabkit.model.common_cause import expanded
 from reliabkit.model.component import laws_of, prior_of
 from reliabkit.model.evidence import experiment_named
@@ -315,3 +315,11 @@ class System:
         mean = (weights * failed).sum(axis=0)
         total = (weights * (variance + (failed - mean) ** 2)).sum(axis=0)
         return Moments(mean, (weights * working).sum(axis=0), total)
+
+
+def require_coherent(system: System, purpose: str, remedy: str = "") -> None:
+    if not system.diagram.coherent:
+        raise InputError(
+            f"{purpose} needs a coherent structure, and in this one a failure can mend the system "
+            f"(it has a not, xor, nand or nor gate){remedy}"
+        )

@@ -19,7 +19,7 @@ from reliabkit.common.display import (
     significant,
 )
 from reliabkit.common.errors import Note
-from reliabkit.model.assembly import part_named
+from reliabkit.model.bench import part_named
 from reliabkit.model.component import has_range
 from reliabkit.model.customer import unknown_to_customer
 from reliabkit.model.study import Study, requirement_of

@@ -14,7 +14,7 @@ from reliabkit.analysis.posterior.system import System
 from reliabkit.analysis.posterior.truths import Truths
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.common.display import significant
-from reliabkit.model.assembly import part_named
+from reliabkit.model.bench import part_named
 from reliabkit.model.component import on_demand
 from reliabkit.model.requirement import Requirement
 from reliabkit.planning.designer.worst_case import ChosenSystems

@@ -15,8 +15,7 @@ from reliabkit.common.display import significant
 from reliabkit.common.units import HOURS, ratio
 from reliabkit.model.bench import time_factor
 from reliabkit.model.component import experiment_of
-from reliabkit.model.experiments.base import Experiment
-from reliabkit.model.experiments.life import LifeTest, Weibull
+from reliabkit.model.experiments import Experiment, LifeTest, Weibull
 from reliabkit.model.priors.base import Parameters, Seen
 from reliabkit.model.study import Study
 

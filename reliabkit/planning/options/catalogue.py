@@ -15,7 +15,7 @@ from reliabkit.common.display import significant
 from reliabkit.common.errors import InputError, located
 from reliabkit.model.component import offers, untestable_because
 from reliabkit.model.evidence import experiment_named
-from reliabkit.model.experiments.base import Experiment
+from reliabkit.model.experiments import Experiment
 from reliabkit.model.knowledge import Source
 from reliabkit.model.priors.base import Prior, Seen
 from reliabkit.planning.options.benches import BenchTest, clock_of, run_time_of

@@ -20,7 +20,7 @@ from reliabkit.analysis.posterior.system import System
 from reliabkit.common.arrays import Floats, Ints, excess
 from reliabkit.common.errors import InputError, located
 from reliabkit.model.component import Component, offers, untestable_because
-from reliabkit.model.experiments.base import Anticipated, Experiment
+from reliabkit.model.experiments import Anticipated, Experiment
 from reliabkit.model.knowledge import Source
 from reliabkit.model.priors.base import Prior
 from reliabkit.planning.options.catalogue import (

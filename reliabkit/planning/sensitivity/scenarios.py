@@ -13,7 +13,7 @@ import numpy as np
 from reliabkit.analysis.posterior.system import System, system_of
 from reliabkit.analysis.posterior.truths import Truth, Truths, multiplied
 from reliabkit.common.arrays import Floats
-from reliabkit.model.assembly import part_named
+from reliabkit.model.bench import part_named
 from reliabkit.model.component import Component, has_formula, on_demand, wear_of
 from reliabkit.model.knowledge import span
 from reliabkit.model.priors.base import Parameters

@@ -21,8 +21,7 @@ from reliabkit.common.progress import progress
 from reliabkit.common.workers import in_threads, on_executor
 from reliabkit.model.bench import time_factor
 from reliabkit.model.evidence import experiment_named
-from reliabkit.model.experiments.base import Experiment
-from reliabkit.model.experiments.life import LifeTest, RangedLifeTest
+from reliabkit.model.experiments import Experiment, LifeTest, RangedLifeTest
 from reliabkit.model.knowledge import span
 from reliabkit.model.priors.base import Parameters, Seen
 from reliabkit.planning.options.benches import BenchTest

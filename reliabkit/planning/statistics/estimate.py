@@ -23,8 +23,7 @@ from reliabkit.analysis.posterior.system import FIXED_SEED, System, diagram_of, 
 from reliabkit.analysis.posterior.truths import Truths
 from reliabkit.common.arrays import Floats, Ints
 from reliabkit.common.display import significant
-from reliabkit.model.assembly import part_named
-from reliabkit.model.bench import time_factor
+from reliabkit.model.bench import part_named, time_factor
 from reliabkit.model.component import has_formula, on_demand, untestable_because, wear_of
 from reliabkit.model.customer import customers_study, unknown_to_customer
 from reliabkit.model.knowledge import JEFFREYS_ALPHA, span

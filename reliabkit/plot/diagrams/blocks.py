@@ -12,8 +12,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
 from reliabkit.model.structure import SINK, SOURCE, Edges
-from reliabkit.plot.diagrams.folding import Part
-from reliabkit.plot.diagrams.sketch import Point, Sketch, box, box_size, tag, wrapped
+from reliabkit.plot.diagrams.sketch import Part, Point, Sketch, box, box_size, tag, wrapped
 
 GAP = 14.0
 LANE_GAP = 8.0

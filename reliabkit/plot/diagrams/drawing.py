@@ -23,8 +23,17 @@ from reliabkit.common.errors import InputError
 from reliabkit.model.structure import GATES, Structure
 from reliabkit.model.study import Study
 from reliabkit.plot.diagrams.blocks import block_sketch
-from reliabkit.plot.diagrams.folding import Folder, Part
-from reliabkit.plot.diagrams.sketch import MARGIN, SMALL_FONT, Label, Sketch, extent, paint, wrapped
+from reliabkit.plot.diagrams.sketch import (
+    MARGIN,
+    SMALL_FONT,
+    Folder,
+    Label,
+    Part,
+    Sketch,
+    extent,
+    paint,
+    wrapped,
+)
 from reliabkit.plot.diagrams.trees import tree_sketch
 from reliabkit.plot.standing import MEASURE_LABELS, measure_text
 from reliabkit.plot.style import PALETTE, axes, colours, escaped, plain, words

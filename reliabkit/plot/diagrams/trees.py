@@ -7,10 +7,10 @@ from functools import cache
 from schemdraw import logic
 from schemdraw.segments import Segment
 
-from reliabkit.plot.diagrams.folding import Part
 from reliabkit.plot.diagrams.sketch import (
     SMALL_FONT,
     Label,
+    Part,
     Point,
     Shape,
     Sketch,

@@ -1,1 +1,0 @@
-"""Experiments: the tests on offer."""
