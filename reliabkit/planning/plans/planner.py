@@ -22,7 +22,7 @@ from reliabkit.planning.allocators.risk_keeping import RiskKeeping
 from reliabkit.planning.allocators.stepwise import Stepwise
 from reliabkit.planning.diagnosis import misses_at_mean_rates, to_improve
 from reliabkit.planning.order.ranking import QUICK_RANKINGS, OwnRule, ranking_for
-from reliabkit.planning.plans import wording
+from reliabkit.planning.plans import result as wording
 from reliabkit.planning.plans.result import Outlook, Plan
 from reliabkit.planning.rules.acceptance import NoFailure
 from reliabkit.planning.rules.risks import grades, limited_risks, shares, tally

@@ -6,15 +6,29 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from reliabkit.common.display import Result, Table, format_number, frame
-from reliabkit.common.units import HOURS
+from reliabkit.analysis.credible_bound import falls_short, stated_confidence
+from reliabkit.common.display import (
+    Result,
+    Table,
+    counted,
+    format_number,
+    format_percent,
+    format_probability,
+    format_time,
+    frame,
+    listed,
+)
+from reliabkit.common.units import HOURS, ratio
 from reliabkit.model.component import on_demand
-from reliabkit.model.study import Study
+from reliabkit.model.study import Study, requirement_of
 from reliabkit.planning.allocators.outcome import Outcome
-from reliabkit.planning.plans import wording
+from reliabkit.planning.diagnosis import Cause
+from reliabkit.planning.rules.risks import limited_risks
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from reliabkit.planning.statistics.bound import Problem
 
 _MOST_ROWS = 20
 _FIELDS = (
@@ -99,7 +113,7 @@ class Plan(Result):
 
     @property
     def summary(self) -> str:
-        return wording.summary(self)
+        return _summary(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of the command's JSON."""
@@ -153,3 +167,197 @@ class Plan(Result):
             return self.notes
         cut = f"These are the {_MOST_ROWS} costliest of the {len(self._costs):,} components tested."
         return (cut, *self.notes)
+
+
+_WORTH_MENTIONING = 0.05
+_COIN_TOSS = 0.75
+_RAISE_CAPS = ". Raise max_tests of {names}, or relax the requirement"
+_CAUSES = {
+    Cause.MISSES_AT_MEAN_RATES: "if the mean rates are borne out, even perfect knowledge shows "
+    "only {shown}",
+    Cause.TOO_UNCERTAIN: "even a billion tests of all that can be tested show {shown}",
+    Cause.THIN_MARGIN: "the margin is too thin to show. At the mean rates the reliability is only "
+    "{shown}, and showing that would take some {needed} tests",
+    Cause.CAPS: "within the caps the bound cannot pass {shown}" + _RAISE_CAPS,
+    Cause.STEP_LIMIT: "this rule stops at {count} tests. The optimal method does not",
+    Cause.ROUNDS_SPENT: "the {count} rounds are spent",
+    Cause.RULE_IS_STUCK: "after {count} tests this rule keeps to {names}, where more tests no "
+    "longer help. The optimal method does not",
+}
+_RISK_OPENINGS = {
+    "already-met": "No test is needed.",
+    "improve-design": "Testing is not expected to keep both risks.",
+    "over-budget": "No plan within the limits was confirmed to keep both risks.",
+}
+
+
+def _summary(plan: Plan) -> str:
+    lower = format_probability(plan.lower, plan._worst, beside=plan.target)
+    held = stated_confidence(plan.bound, plan.confidence, plan.achieved_confidence)
+    shown = f"{lower} with {format_percent(held)} confidence"
+    if reason := plan._outcome.reason:
+        return " ".join([_RISK_OPENINGS[plan.status], reason, *_best_effort(plan)])
+    if plan.status == "already-met":
+        return f"No test is needed: what is known shows {shown}, for a target of {plan.target}."
+    if plan.status == "improve-design":
+        return (
+            f"Testing is not expected to show the target of {plan.target}: {_cause(plan)}. "
+            f"Improve the design, starting with {plan.improve}, or relax the requirement."
+        )
+    spending = counted(plan.total, "test")
+    if bought := sum(map(len, plan.sources.values())):
+        spending += f" and {counted(bought, 'other source')}"
+    if plan.cost != plan.total:
+        spending += f", at a cost of {format_number(plan.cost)},"
+    if plan.status == "over-budget":
+        return _shortfall(plan, f"{spending} should show {shown}.")
+    return " ".join(filter(None, [_thin(plan), _success(plan, spending, shown), *_drawbacks(plan)]))
+
+
+def _cause(plan: Plan) -> str:
+    obstacle = plan._outcome.obstacle
+    if obstacle is None:
+        return f"the budget of {format_number(plan.budget or 0)} is too small"
+    return _CAUSES[obstacle.cause].format(
+        shown=format_probability(1 - obstacle.value, obstacle.value, beside=plan.target),
+        needed=format_number(float(f"{plan._outcome.needed or 0:.2g}")),
+        count=f"{obstacle.value:,.0f}",
+        names=listed(obstacle.names) or "what the caps leave",
+    )
+
+
+def _limited(plan: Plan) -> list[str]:
+    risks = [plan._risks.get(name) for name in limited_risks(requirement_of(plan._study))]
+    return [format_percent(risk) for risk in risks if risk is not None]
+
+
+def _success(plan: Plan, spending: str, shown: str) -> str:
+    s = "s" * (spending == "1 test")
+    if len(risks := _limited(plan)) == 2:
+        kind = "posterior " * (requirement_of(plan._study).risks == "posterior")
+        return (
+            f"{spending} keep{s} both {kind}risks: the consumer's is {risks[0]} and the "
+            f"producer's {risks[1]}. Accept the system if its posterior mean reliability reaches "
+            f"{plan.threshold}."
+        )
+    if plan.pass_probability is not None:
+        return (
+            f"{spending} show{s} {shown} if no article fails, which meets the target of "
+            f"{plan.target}. The chance of that is {format_percent(plan.pass_probability)}."
+        )
+    doubt = falls_short(plan.confidence, plan.achieved_confidence, plan.bound)
+    but = f", but not with the {format_percent(plan.confidence)} confidence asked" * doubt
+    return f"{spending} should show {shown}, which meets the target of {plan.target}{but}."
+
+
+def _thin(plan: Plan) -> str | None:
+    if plan._outlook.thin is None:
+        return None
+    nominal, name = plan._outlook.thin
+    shown = format_probability(1 - nominal, nominal, beside=plan.target)
+    return (
+        f"The margin is too thin to show at a sensible cost: at the mean rates the reliability "
+        f"is only {shown}. Improve the design, starting with {name}, or relax the requirement."
+    )
+
+
+def _drawbacks(plan: Plan) -> list[str]:
+    """What would keep a lab from running the plan."""
+    outlook, found = plan._outlook, []
+    if outlook.risky_pass is not None and plan.zero_failures:
+        if (chance := plan.pass_probability or 0) < _COIN_TOSS:
+            found.append("is a coin toss" if chance > 0.35 else "is worse than a coin toss")
+    elif outlook.risky_pass is not None and outlook.risky_pass < _COIN_TOSS:
+        times = counted(max(round(10 * outlook.risky_pass), 1), "time")
+        found.append(f"is a coin toss, since real results pass it only about {times} in 10")
+    longest, name = outlook.longest
+    if (years := longest * float(ratio(plan._study.unit, "years") or 0)) > 1:
+        found.append(f"runs {name} for about {format_number(float(f'{years:.2g}'))} years")
+    if not found:
+        return []
+    return [
+        f"But this plan {', and '.join(found)}.",
+        "A campaign (`reliabkit campaign`, `rk.campaign`) keeps both risks within a calendar.",
+    ]
+
+
+def _shortfall(plan: Plan, bought: str) -> str:
+    sentences = [f"The target of {plan.target} is not reached: {_cause(plan)}.", bought]
+    if (needed := plan._outcome.needed) is not None:
+        sentences.append(f"A budget of {format_number(needed)} would do.")
+    return " ".join(sentences)
+
+
+def _best_effort(plan: Plan) -> list[str]:
+    if plan.status != "over-budget" or len(risks := _limited(plan)) < 2:
+        return []
+    threshold = f"with a threshold of {plan.threshold}"
+    return [f"The plan below has risks of {risks[0]} and {risks[1]}, {threshold}."]
+
+
+def plan_notes(
+    problem: Problem, outcome: Outcome, outlook: Outlook, *, by_bound: bool
+) -> list[str]:
+    tracks, notes = problem.tracks, []
+    if outcome.exact:
+        notes.append("The risks are sums over every possible result.")
+    elif outcome.tally is not None:
+        notes.append(
+            f"The risks are from {outcome.tally.sum():,} fresh runs, which had no part in "
+            "the search."
+        )
+    if problem.study.customer:
+        notes.append(
+            "A plan rests on the supplier's priors alone. A campaign heeds the customer's."
+        )
+    if outcome.status == "met" and outcome.least_cost is not None:
+        notes.append(
+            _optimality(tracks.cost(outcome.allocation), outcome.least_cost, outcome.proven)
+        )
+    if outlook.good_anyway >= _WORTH_MENTIONING:
+        notes.append(
+            f"Under the priors, the system still meets the target with probability "
+            f"{format_percent(outlook.good_anyway)}. Results better than the mean rates could "
+            "show it: see a zero-failure plan, or the risk method."
+        )
+    if not tracks.cost(outcome.allocation) and not outcome.allocation.tests.any():
+        return notes
+    if by_bound and not tracks.zero_failures:
+        notes.append(
+            "The bound assumes results that bear out the mean rates. Real ones scatter, and a good "
+            "system may fail: validate gives the risks, and the risk method keeps them."
+        )
+    if outlook.longest_life:
+        hours, name = outlook.longest_life
+        life = format_time(float(f"{hours:.2g}"), problem.study.unit)
+        notes.append(
+            f"Run to failure, an article of {name} lasts about {life}. Give test_hours or a "
+            "calendar limit to stop sooner."
+        )
+    if tracks.zero_failures and problem.system.tied:
+        notes.append(
+            "The chance of no failure is an approximation: it takes the parts as independent."
+        )
+    return notes + (_stepwise_notes(problem) if outcome.steps else [])
+
+
+def _stepwise_notes(problem: Problem) -> list[str]:
+    notes = []
+    if problem.tracks.worth.any():
+        notes.append("The bier method buys no other source; the optimal method does.")
+    if problem.standing.simulated:
+        notes.append("Between the steps that were simulated, the history's bound is interpolated.")
+    if not problem.system.exact:
+        notes.append(f"The ranking is approximate, because {problem.system.why_inexact}.")
+    return notes
+
+
+def _optimality(cost: float, least: float, proven: bool) -> str:
+    if proven:
+        return "Proven: no plan costs less."
+    if least >= cost:
+        return "Not proven the cheapest, but it meets the estimated bound on cost."
+    return (
+        f"Not proven the cheapest: the estimated bound on cost is {format_number(least)}, "
+        f"which is {100 * (cost - least) / cost:.2g}% less."
+    )
