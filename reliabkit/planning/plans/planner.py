@@ -22,8 +22,7 @@ from reliabkit.planning.allocators.risk_keeping import RiskKeeping
 from reliabkit.planning.allocators.stepwise import Stepwise
 from reliabkit.planning.diagnosis import misses_at_mean_rates, to_improve
 from reliabkit.planning.order.ranking import QUICK_RANKINGS, OwnRule, ranking_for
-from reliabkit.planning.plans import result as wording
-from reliabkit.planning.plans.result import Outlook, Plan
+from reliabkit.planning.plans.result import Outlook, Plan, plan_notes
 from reliabkit.planning.rules.acceptance import NoFailure
 from reliabkit.planning.rules.risks import grades, limited_risks, shares, tally
 from reliabkit.planning.simulation.simulator import Batch, Simulator, batch_size
@@ -113,7 +112,7 @@ def plan_from(problem: Problem, method: str, outcome: Outcome, *, by_bound: bool
             costs[name] = float(cost)
     risks = _risks(problem, outcome)
     outlook = _outlook(problem, outcome, by_bound and not risks)
-    notes = wording.plan_notes(problem, outcome, outlook, by_bound=by_bound)
+    notes = plan_notes(problem, outcome, outlook, by_bound=by_bound)
     return Plan(
         status=outcome.status,
         tests=tracks.tests_by_name(allocation),
