@@ -20,6 +20,7 @@ from reliabkit.common.display import (
     listed,
     over_time,
 )
+from reliabkit.common.errors import Note
 from reliabkit.engine.classical import classical_bound, weakest_units
 from reliabkit.engine.worst_system import FIXED, Tests, Units, is_coarse
 from reliabkit.model.component import Component, has_range, laws_of, on_demand, prior_of, wear_of
@@ -96,8 +97,6 @@ def _notes(system: System, data: DataAlone) -> list[str]:
         for i in trials.tried
     ]
     by_name = {
-        "Counted as failed, for want of data: {}. Give test results, or failures with their time "
-        "or demands; or declare the value known.": data.untested,
         "Counted as failed, because the classical bound cannot use data under their fault-tree "
         "laws, such as repair: {}.": data.unusable,
         "The classical bound cannot use trials of assemblies, and leaves out: {}.": left_out,
@@ -107,10 +106,18 @@ def _notes(system: System, data: DataAlone) -> list[str]:
         ],
     }
     notes = [sentence.format(listed(names)) for sentence, names in by_name.items() if names]
+    if data.untested:
+        advice = " Give test results, or failures with their time or demands; or declare the value"
+        fact = f"Counted as failed, for want of data: {listed(data.untested)}."
+        notes.insert(0, Note(fact, advice=f"{advice} known."))
     if data.tested:
         notes.append(
-            "The classical bound holds at least its confidence at any true values, if the amount "
-            "of testing was fixed beforehand. It does not allow for testing until it is met."
+            Note(
+                "The classical bound holds at least its confidence at any true values, if the "
+                "amount of testing was fixed beforehand. It does not allow for testing until it is "
+                "met.",
+                "fixed-beforehand",
+            )
         )
     if len(data.tested) > 1 and is_coarse(system.diagram.table):
         notes.append("On a diagram this large the bound still holds, but is lower than it need be.")

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection
+from contextlib import suppress
 from importlib import resources
 from pathlib import Path
 from typing import Annotated
@@ -13,7 +14,7 @@ from reliabkit.cli import campaigns
 from reliabkit.cli import options as shared
 from reliabkit.cli.job import Job
 from reliabkit.common import checks
-from reliabkit.common.errors import InputError
+from reliabkit.common.errors import InputError, NoRowsError
 from reliabkit.common.writing import write_whole
 
 _STARTERS = ("study.toml", "parts.csv")
@@ -45,7 +46,15 @@ def report(
     study: Annotated[
         str, Argument(metavar="STUDY_OR_CAMPAIGN", help="A study, or a saved campaign.")
     ],
-    output: Annotated[str, Option("--output", "-o", metavar="FILE.html", help="The page.")],
+    output: Annotated[
+        str,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="The page (.html), or a campaign's scorecard (.xlsx).",
+        ),
+    ],
     results: Annotated[
         str | None, Option(metavar="FILE", help="All results so far: the page is their record.")
     ] = None,
@@ -54,6 +63,7 @@ def report(
     ] = None,
     budget: campaigns.Budget = None,
     calendar: campaigns.Calendar = None,
+    rule: campaigns.Rule = None,
     method: Annotated[
         str | None, Option(metavar="M", help="A fixed plan, by this method of `plan`.")
     ] = None,
@@ -72,42 +82,56 @@ def report(
     gate: shared.Gate = None,
     node_limit: shared.NodeLimit = None,
 ) -> None:
-    """Write the test protocol to sign, or with --results the record."""
+    """Write the test protocol to sign, or with --results the record; or the lab's scorecard."""
     from reliabkit.model.study import requirement_of
-    from reliabkit.report.running import report_page
 
     also_reads = [] if results is None else [results]
     job = Job([study], gate=gate, node_limit=node_limit, also_reads=also_reads)
-    job.check_target(output, [".html", ".htm"])
+    job.check_target(output, [".html", ".htm", ".xlsx"])
     asked = {
         "stages": None if stages is None else campaigns.stages_from(stages),
         "budget": budget,
-        "calendar": job.duration("--calendar", calendar),
+        "calendar": campaigns.calendar_from(job, calendar),
+        "rule": rule,
         "method": method,
         "bound": bound,
         "zero_failures": zero_failures or None,
     }
     options = {key: value for key, value in asked.items() if value is not None}
     _check_options(options, study, agreed=job.campaign is not None)
+    if output.lower().endswith(".xlsx"):
+        print(f"Wrote {write_whole(output, _scorecard(job, results))}")
+        return
     if results is not None:
         # Read here too, so that a bad sheet is refused before the work, and under its own name.
-        rk.read_results(results, study=job.study, encoding=encoding)
-    title = job.study.name or Path(study).stem
-    parameters = {
-        "study_file": os.path.abspath(study),
-        "results_file": results and os.path.abspath(results),
-        "encoding": encoding,
-        "inputs": [os.path.abspath(each) for each in job.inputs],
-        "title": title,
-        "gate": gate,
-        "options": options,
-        "draws": None if draws is None else checks.whole("--draws", draws, least=1),
-        "seed": seed,
-    }
+        with suppress(NoRowsError):
+            rk.read_results(results, study=job.study, encoding=encoding)
+    draws = None if draws is None else checks.whole("--draws", draws, least=1)
     with job.running() as loaded:
         requirement_of(loaded)
-        page = report_page(title, parameters)
+        import matplotlib
+
+        from reliabkit.report.page import report_page
+
+        matplotlib.use("Agg")
+        page = report_page(
+            study, results, options=options, gate=gate, encoding=encoding, draws=draws, seed=seed
+        )
     print(f"Wrote {write_whole(output, page)}")
+
+
+def _scorecard(job: Job, results: str | None) -> bytes:
+    from reliabkit.report.scorecard import scorecard
+
+    if results is not None:
+        raise InputError("a scorecard is written empty, for the lab to fill: leave out --results")
+    with job.running():
+        if job.campaign is None:
+            raise InputError(
+                "a scorecard is of a saved campaign, and this is a study; design one with "
+                f"`reliabkit campaign {job.place} --rule table --save campaign.toml`"
+            )
+        return scorecard(job.campaign, job.study.name or Path(job.place).stem)
 
 
 def _check_options(options: Collection[str], path: str, *, agreed: bool) -> None:
@@ -118,7 +142,8 @@ def _check_options(options: Collection[str], path: str, *, agreed: bool) -> None
             "it; give the study instead"
         )
     of_a_plan = [flag for flag in flags if flag in ("--method", "--bound", "--zero-failures")]
-    if "--stages" in flags and of_a_plan:
+    of_a_campaign = [flag for flag in flags if flag in ("--stages", "--rule")]
+    if of_a_campaign and of_a_plan:
         raise InputError(
-            f"--stages asks for a campaign, and {of_a_plan[0]} for a fixed plan: give one"
+            f"{of_a_campaign[0]} asks for a campaign, and {of_a_plan[0]} for a fixed plan: give one"
         )

@@ -62,11 +62,16 @@ class Notes:
 
 
 class Note(str):
-    """A note's text, with a `code` by which a page can pick it out or put it in its own words."""
+    """A note's text, with a `code` by which a page can pick it out.
+
+    It states a `fact`, and may end in `advice` on what to type next, which a page that is read away
+    from the software leaves out.
+    """
 
     code: str
+    fact: str
 
-    def __new__(cls, text: str, code: str = "") -> "Note":
-        note = super().__new__(cls, text)
-        note.code = code
+    def __new__(cls, fact: str, code: str = "", advice: str = "") -> "Note":
+        note = super().__new__(cls, fact + advice)
+        note.code, note.fact = code, fact
         return note

@@ -109,6 +109,10 @@ def _workbook(rows: list[list[Value]], remarks: Sequence[str]) -> bytes:
         sheet.cell(1, column + 1).font = Font(bold=True)
     if remarks:
         _fill(book.create_sheet("Notes"), [[remark] for remark in remarks])
+    return saved(book)
+
+
+def saved(book: Any) -> bytes:
     stream = io.BytesIO()
     try:
         with tidy_if_terminated():
@@ -137,10 +141,16 @@ def _fill(sheet: Any, rows: Sequence[Sequence[Value]]) -> None:
             if not isinstance(value, str) and not (isinstance(value, int) and abs(value) >= 1e15):
                 sheet.cell(number, column, value)
                 continue
-            text = _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", str(value))
-            if len(text) > _LONGEST_CELL:
-                raise InputError(f"row {number} has a text too long for a cell; export it as CSV")
-            cell = sheet.cell(number, column, text)
-            cell.data_type = "s"
-            if text.startswith(FORMULA_STARTS):
-                cell.quotePrefix = True
+            put_text(sheet, number, column, str(value))
+
+
+def put_text(sheet: Any, row: int, column: int, text: str) -> Any:
+    """The cell, which holds this text as text, whatever it looks like."""
+    text = _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+    if len(text) > _LONGEST_CELL:
+        raise InputError(f"row {row} has a text too long for a cell; export it as CSV")
+    cell = sheet.cell(row, column, text)
+    cell.data_type = "s"
+    if text.startswith(FORMULA_STARTS):
+        cell.quotePrefix = True
+    return cell

@@ -19,7 +19,7 @@ from reliabkit.model.structure import Structure
 
 _DURATION = re.compile(r"\s*([-+]?[\d.]+(?:e[-+]?\d+)?)\s*(\D*?)\s*", re.IGNORECASE)
 # A reading up to this share of the spacing after an inspection belongs to that inspection.
-_LATE = 0.05
+LATE = 0.05
 
 
 def calendar_hours(value: object, name: str = "a time on the calendar") -> float:
@@ -76,7 +76,7 @@ class Bench:
         """The last inspection before the one at `time`; None if articles are always watched."""
         if self.inspect_every is None or not time:
             return None
-        return max(math.ceil(time / self.inspect_every - _LATE) - 1, 0) * self.inspect_every
+        return max(math.ceil(time / self.inspect_every - LATE) - 1, 0) * self.inspect_every
 
     def to_keys(self) -> dict[str, Any]:
         """The keys that differ from their defaults, as a study file holds them."""

@@ -1,1 +1,1 @@
-"""The report: a notebook that papermill runs, made into one self-contained page."""
+"""What is signed and filled in: the protocol and the record as one page, and the scorecard."""

@@ -8,17 +8,14 @@ from functools import cached_property
 
 import reliabkit as rk
 from reliabkit.analysis.credible_bound import falls_short
-from reliabkit.analysis.standing import Assessment
 from reliabkit.common.display import Table, format_number, format_percent
 from reliabkit.model.readings import Results
-from reliabkit.model.study import Study
-from reliabkit.planning.deciding.conflicts import Conflict
-from reliabkit.planning.plans.result import Plan
+from reliabkit.planning.plans.result import Plan, summary_of
 from reliabkit.planning.rules.risks import limited_risks
 from reliabkit.planning.simulation.validation import Validation
 from reliabkit.report import priors
-from reliabkit.report.markup import Html, bullets, notes, section, table
-from reliabkit.report.protocol import BAD, GOOD, LOGGING, OPEN, Protocol, Recommendation
+from reliabkit.report.markup import Html, notes, section, table
+from reliabkit.report.protocol import BAD, GOOD, OPEN, Protocol, Recommendation, conduct
 
 _DRAWS = 200_000
 _BOUNDS = {
@@ -47,22 +44,14 @@ class Fixed(Protocol):
             followed = plan if self.has_tests else None
             found = rk.update(self.study, results, followed, bound=plan.bound, rng=seed)
             self.update = found._without_plan()
+        self.after = self.update.study if self.update else self.study
+        self.standing = rk.assess(self.after, bound=plan.bound, rng=seed)
+        self.conflicts = self.update._conflicts if self.update else ()
+        self.withheld = self.update is not None and self.update.verdict != "met"
 
     @cached_property
     def validation(self) -> Validation:
         return rk.validate(self.study, self.plan, draws=self.draws, rng=self.seed)
-
-    @property
-    def after(self) -> Study:
-        return self.update.study if self.update else self.study
-
-    @cached_property
-    def standing(self) -> Assessment:
-        return rk.assess(self.after, bound=self.plan.bound, rng=self.seed)
-
-    @property
-    def conflicts(self) -> Sequence[Conflict]:
-        return self.update._conflicts if self.update else ()
 
     @property
     def _overclaims(self) -> bool:
@@ -72,7 +61,10 @@ class Fixed(Protocol):
     def recommendation(self) -> Recommendation:
         if self.update is None:
             style, advice, more = self._before_tests()
-            reasons = [self.standing.summary, self.plan.summary]
+            reasons: list[str | Html] = [
+                self.standing.summary,
+                summary_of(self.plan, advice=False),
+            ]
             if self.has_tests:
                 reasons += [self.validation.summary, *more]
             elif self.standing.met:
@@ -83,8 +75,8 @@ class Fixed(Protocol):
                 )
         else:
             style, advice = self._after_tests()
-            reasons = list(dict.fromkeys([self.update.summary, self.standing.summary]))
-            reasons = [each for each in reasons if each == reasons[0] or each not in reasons[0]]
+            verdict, claim = self.update.summary, self.claim(self.standing)
+            reasons = [verdict] if claim in verdict else [verdict, claim]
         return Recommendation(style, advice, reasons)
 
     def _before_tests(self) -> Recommendation:
@@ -131,9 +123,6 @@ class Fixed(Protocol):
     def _by_bound(self) -> bool:
         return not self.has_tests or (self.plan.threshold is None and not self._no_failure)
 
-    def outcome(self) -> Html:
-        return Html()
-
     def tests(self) -> Html:
         plan, rows = self.plan, []
         for name, count in plan.tests.items():
@@ -149,6 +138,8 @@ class Fixed(Protocol):
             "The tests" if plan.status == "met" else "The best tests within the limits",
             "There is one stage, whose articles run side by side.",
             table(Table(("test of", "each article", "articles", "cost"), rows), "wide described"),
+            priors.conditions(self.study, [name for name, count in plan.tests.items() if count]),
+            conduct(staged=False),
         )
 
     def rule(self) -> Html:
@@ -158,8 +149,8 @@ class Fixed(Protocol):
         if self._by_bound:
             passing = (
                 f"the lower {format_percent(need.confidence)} bound on its reliability, from the "
-                f"priors and all the results, reaches {need.reliability}. That bound is "
-                f"{_BOUNDS[plan.bound]}"
+                f"priors and all the results, reaches {need.reliability}. That is the "
+                f"{plan.bound} bound: {_BOUNDS[plan.bound]}"
             )
         elif self._no_failure:
             passing = "no article has failed"
@@ -167,13 +158,8 @@ class Fixed(Protocol):
             passing = (
                 f"its mean reliability, from the priors and all results, reaches {plan.threshold}"
             )
-        steps = [
-            f"Run every article, each for its time or until it fails. {LOGGING}",
-            f"When every result is in, accept the system if {passing}. Otherwise reject it.",
-            "Other tests, other durations, or a second attempt after a rejection, change the "
-            "risks, and must be recorded as departures from this protocol.",
-        ]
-        return section("The decision rule", bullets(steps, "ol"))
+        rule = f"When every result is in, accept the system if {passing}. Otherwise reject it."
+        return section("The decision rule", rule)
 
     def risks(self) -> Html:
         if not self.has_tests:
@@ -185,7 +171,7 @@ class Fixed(Protocol):
             "chances are averages over the systems that the priors allow, of which "
             f"{format_percent(checked.good_probability)} meet the target.",
             self.risk_table(checked),
-            notes([f"From {checked.draws:,} simulated runs of the plan."]),
+            notes([f"From {checked.draws:,} simulated runs, with standard errors in points."]),
         )
 
     def notes(self) -> Sequence[str]:

@@ -2,9 +2,11 @@
 
 import base64
 import io
+import re
 import warnings
 from collections.abc import Iterable
 from html import escape
+from importlib import resources
 
 import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
@@ -13,21 +15,21 @@ from reliabkit.common.display import Table
 
 # A table of at most this many rows is printed on one page.
 _SHORT = 15
+# The browser itself then refuses any script or request, whatever a study's text may hold.
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
 class Html:
-    """Markup that a notebook shows as it is."""
+    """Markup, which goes in the page as it is. That of a section has its `heading`."""
 
-    def __init__(self, *parts: "str | Html") -> None:
+    def __init__(self, *parts: "str | Html", heading: str = "") -> None:
+        self.heading = heading
         self.markup: str = "\n".join(
             part.markup if isinstance(part, Html) else part for part in parts
         )
 
     def __bool__(self) -> bool:
         return bool(self.markup.strip())
-
-    def _repr_html_(self) -> str:
-        return self.markup
 
 
 def element(tag: str, text: str, style: str = "") -> Html:
@@ -38,8 +40,27 @@ def element(tag: str, text: str, style: str = "") -> Html:
 def section(heading: str, *parts: "str | Html", style: str = "") -> Html:
     """A `str` among the parts is a paragraph. With nothing to show, there is no section."""
     shown = [element("p", part) if isinstance(part, str) else part for part in parts if part]
-    opening = f'<section class="{style}">' if style else "<section>"
-    return Html(opening, element("h2", heading), *shown, "</section>") if shown else Html()
+    opening = f'<section id="{_anchor(heading)}" class="{style}">'
+    whole = Html(opening, element("h2", heading), *shown, "</section>", heading=heading)
+    return whole if shown else Html()
+
+
+def _anchor(heading: str) -> str:
+    return "-".join(re.findall("[a-z]+", heading.lower()))
+
+
+def _to(heading: str) -> str:
+    return f'<a href="#{_anchor(heading)}">{escape(heading)}</a>'
+
+
+def link(text: str, heading: str) -> Html:
+    """A paragraph that ends in a link to a section."""
+    return Html(f"<p>{escape(text)} {_to(heading)}{'.' * (heading[-1] != '?')}</p>")
+
+
+def contents(sections: Iterable[Html]) -> Html:
+    items = (f"<li>{_to(each.heading)}</li>" for each in sections if each)
+    return Html('<nav aria-label="Contents"><ol>', *items, "</ol></nav>")
 
 
 def led(lead: str, *sentences: str) -> Html:
@@ -64,6 +85,15 @@ def table(cells: Table, style: str = "") -> Html:
     return Html(f'<div class="{classes}">{cells.as_html()}</div>' if cells.rows else "")
 
 
+def cards(boxes: Iterable[tuple[str, Table, str]]) -> Html:
+    """Small tables side by side, each with a title and a remark. They wrap on a narrow screen."""
+    parts = (
+        Html("<div>", element("h4", title), cells.as_html(), notes([remark]), "</div>")
+        for title, cells, remark in boxes
+    )
+    return Html('<div class="cards">', *parts, "</div>")
+
+
 def figure(ax: Axes, caption: str) -> Html:
     """The figure as an embedded SVG. It is then closed."""
     with warnings.catch_warnings(record=True) as caught:
@@ -84,3 +114,25 @@ def _svg(ax: Axes, letters: str) -> bytes:
         blank = dict.fromkeys(("Date", "Creator", "Format", "Type"))
         ax.figure.figure.savefig(stream, format="svg", bbox_inches="tight", metadata=blank)
     return stream.getvalue()
+
+
+def document(title: str, *parts: Html) -> str:
+    style = (resources.files(__package__) / "page.css").read_text(encoding="utf-8")
+    return f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="{_POLICY}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>{escape(title)}: reliability report</title>
+<style>
+{style}</style>
+</head>
+<body>
+<main>
+{Html(*filter(None, parts)).markup}
+</main>
+</body>
+</html>
+"""

@@ -1,18 +1,49 @@
 """Where each prior came from, what it says, and how its component is tested, in words."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from scipy import special
 
+from reliabkit.common.display import Table, format_percent, format_time, lasting, listed
 from reliabkit.common.display import format_number as number
-from reliabkit.common.display import format_percent, format_time, listed
 from reliabkit.common.units import per
 from reliabkit.model.component import Component, is_unknown, on_demand, states_nothing, states_prior
+from reliabkit.model.evidence import unfolded
 from reliabkit.model.priors.ranged import Range
 from reliabkit.model.priors.supplied import Distribution, Supplied
 from reliabkit.model.study import Study
+from reliabkit.report.markup import Html, notes, section, table
+
+
+def agreed(study: Study) -> Html:
+    """Every prior that is being agreed to, beside the customer's if they have their own."""
+    recorded, rows = {reading.component for reading in study.record}, []
+    for bench in (study.benches[name] for name in recorded & study.benches.keys()):
+        recorded |= set(bench.names)
+    for name, ours in unfolded(study).items():
+        views = [_view(ours, study.unit, recorded=name in recorded)]
+        if isinstance(theirs := study.customer.get(name), Component):
+            views.append(_view(theirs, study.unit, recorded=name in recorded))
+        elif study.customer:
+            views.append("Unknown: they accept no prior." if theirs else "The same.")
+        rows.append((name, *views))
+    columns = ("the supplier's", "the customer's") if study.customer else ("what it says",)
+    rows += [(name, *[seen] * len(columns)) for name, seen in _trials(study)]
+    return section(
+        "The priors",
+        "A prior is what is believed of a component before these tests, and to sign is to agree to "
+        "these. What is “stated” or “declared” is the word of its author, whose evidence the board "
+        "should ask for. A prior with the weight of two failures counts as much as a test in which "
+        "two were seen.",
+        table(Table(("prior of", *columns), rows), "wide words priors"),
+    )
+
+
+def _view(component: Component, unit: str, *, recorded: bool) -> str:
+    basis = f"\nBasis: {component.basis}" if component.basis else ""
+    return f"From {_origin(component, recorded=recorded)}. {knowledge(component, unit)}{basis}"
 
 
 def _ranged(value: float | Range) -> str:
@@ -24,7 +55,7 @@ def some(count: float, noun: str) -> str:
     return f"{number(count)} {noun}{'s' * (count != 1)}"
 
 
-def origin(component: Component, *, recorded: bool) -> str:
+def _origin(component: Component, *, recorded: bool) -> str:
     """`recorded` says that the study lists results of its tests."""
     c = component
     if c._laws:
@@ -109,15 +140,12 @@ def _own(law: Distribution) -> str:
     return f"and 90% sure to lie between {low:.3g} and {high:.3g}{basis}"
 
 
-def trials(study: Study) -> list[tuple[str, str, str]]:
-    """A row for each assembly that has been tried."""
-    rows = []
+def _trials(study: Study) -> Iterator[tuple[str, str]]:
     for name, each in study.assemblies.items():
         if each.demands:
             long = f" of {format_time(each.test_hours, study.unit)}" if each.test_hours else ""
             seen = f"{some(each.failures, 'failure')} in {some(each.demands, 'trial')}{long}"
-            rows.append((name, "trials of the assembly", f"{seen}, which bear on all its parts."))
-    return rows
+            yield name, f"From trials of the assembly. {seen}, which bear on all its parts."
 
 
 def testing(study: Study, name: str, hours: float) -> str:
@@ -125,6 +153,8 @@ def testing(study: Study, name: str, hours: float) -> str:
     if name in study.assemblies:
         long = f" of {format_time(hours, study.unit)}" if hours else ""
         return f"one trial{long} of a new assembly: pass or fail"
+    if name in study.benches:
+        return ". ".join(_on_bench(study, name, hours))
     if name not in study.components:
         return "another source of knowledge, bought once"
     component = study.components[name]
@@ -133,3 +163,39 @@ def testing(study: Study, name: str, hours: float) -> str:
     long = "to failure" if math.isinf(hours) else f"for {format_time(hours, study.unit)}"
     faster = f", accelerated {_ranged(component.acceleration)} times"
     return f"runs {long}{faster * (component.acceleration != 1)}"
+
+
+def _on_bench(study: Study, name: str, hours: float) -> Iterator[str]:
+    bench = study.benches[name]
+    covers = [
+        f"{part} ({'one demand' if on_demand(own) else f'× {_ranged(speed or own.acceleration)}'})"
+        for part, speed in bench.covers
+        for own in [study.components[part]]
+    ]
+    long = f"runs for {format_time(hours, study.unit)} or to its first failure, and " * bool(hours)
+    yield f"{long}tests {', '.join(covers)}"
+    if bench.inspect_every:
+        yield f"It is inspected every {format_time(bench.inspect_every, study.unit)}"
+    run = [f"holds {some(bench.slots, 'article')}"] if bench.slots else []
+    run += [f"costs {number(bench.run_cost)} more"] * bool(bench.run_cost)
+    run += [f"takes {lasting(bench.run_time, 'h')}"] if bench.run_time else []
+    yield from [f"A run {', '.join(run)}"] * bool(run)
+
+
+def conditions(study: Study, tests: Iterable[str]) -> Html:
+    """The conditions and failure criteria of these tests, and of the components on their benches.
+
+    A gap is shown, since it must be filled before anyone can say that an article failed.
+    """
+    rows: list[tuple[str, ...]] = []
+    for name in (each for each in tests if each not in study.assemblies):
+        bench = study.benches.get(name)
+        own = bench or study.components[name]
+        rows.append((name, own.conditions or "", own.failure_criteria or ""))
+        for part in bench.names if bench else ():
+            texts = study.components[part].conditions, study.components[part].failure_criteria
+            rows += [(f"{part}, on {name}", *(text or "" for text in texts))] * any(texts)
+    if not any(text for row in rows for text in row[1:]):
+        return notes(["The study gives no test conditions or failure criteria: attach them."])
+    shown = [(name, *(text or "not given" for text in texts)) for name, *texts in rows]
+    return table(Table(("test of", "conditions", "failure criteria"), shown), "wide words priors")

@@ -4,68 +4,60 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from reliabkit.analysis.standing import Assessment
-from reliabkit.common.display import Table, format_percent, over_time
+from reliabkit.common.display import Table, format_percent, format_time, over_time
 from reliabkit.common.units import ratio
 from reliabkit.model.readings import Reading, Results, readings_of
 from reliabkit.model.study import Study, requirement_of
 from reliabkit.planning.campaigns.result import Campaign
 from reliabkit.planning.deciding.conflicts import Conflict, conflict_notes
-from reliabkit.planning.rules.risks import limited_risks
+from reliabkit.planning.options.benches import clock_of
+from reliabkit.planning.rules.risks import limited_risks, shares
 from reliabkit.planning.simulation.validation import Validation
-from reliabkit.report.markup import Html, bullets, element, led, notes, section, table
-from reliabkit.report.plain import Plain
+from reliabkit.report.markup import Html, bullets, element, led, link, section, table
 
 _MOST_CAUTIONS = 5
 # Tests that last longer are not recommended, unless a calendar was given that allows them.
 _MOST_YEARS = 2
 # The colours of the recommendation's box.
 GOOD, OPEN, BAD = "met", "open", "blocked"
-LOGGING = (
-    "Log each article in the order run: its component, its serial number, its time on the bench "
-    "with no acceleration applied, and whether it failed. A demand or a trial needs no time. Use "
-    "new articles, and neither repair nor replace one that fails."
-)
 
 
 class Recommendation(NamedTuple):
     style: str
     advice: str
-    reasons: Sequence[str]
+    reasons: Sequence[str | Html]
 
 
 class Protocol(ABC):
-    """The tests of a study and their rule; with `results`, also what came of them."""
+    """The tests of a study and their rule; with `results`, also what came of them.
+
+    `after` is the study with the results, and `standing` its assessment. Acceptance is `withheld`
+    if there are results, and the rule does not accept them.
+    """
 
     campaign: Campaign | None = None
+    after: Study
+    standing: Assessment
+    conflicts: Sequence[Conflict]
+    withheld: bool
 
     def __init__(self, study: Study, results: Results | None, seed: int) -> None:
         self.study, self.results, self.seed = study, results, seed
-        self.need, self.plain = requirement_of(study), Plain(study)
-
-    @property
-    @abstractmethod
-    def after(self) -> Study:
-        """The study with the results, if there are any."""
-
-    @property
-    @abstractmethod
-    def standing(self) -> Assessment:
-        """Of `after`."""
-
-    @property
-    @abstractmethod
-    def conflicts(self) -> Sequence[Conflict]: ...
+        self.need = requirement_of(study)
 
     @abstractmethod
     def recommendation(self) -> Recommendation: ...
 
-    @abstractmethod
     def outcome(self) -> Html:
         """How the rule took the results."""
+        return Html()
 
     @abstractmethod
     def tests(self) -> Html: ...
@@ -87,27 +79,44 @@ class Protocol(ABC):
     def readings(self) -> list[Reading]:
         return [] if self.results is None else readings_of(self.results, self.study)
 
+    def claim(self, found: Assessment) -> str:
+        """What a bound shows. It never calls the target met where the rule does not accept."""
+        if not (self.withheld and found.met):
+            return found.summary
+        return (
+            f"{replace(found, target=None).summary} That is for information: the decision is by "
+            "the agreed rule, and not by this bound."
+        )
+
     def opening(self, title: str, warned: Sequence[str]) -> Html:
         """The title and the recommendation. `warned` are the warnings that the analyses gave."""
         need, (style, advice, reasons) = self.need, self.recommendation()
         asked = (
-            f"Required: a reliability of at least {need.reliability}"
-            f"{over_time(need.time, self.study.unit)}."
+            f"a reliability of at least {need.reliability}{over_time(need.time, self.study.unit)}"
         )
+        if need.b10:
+            asked = f"a B10 life of at least {format_time(need.b10, self.study.unit)}"
+            asked += " (a reliability of 0.9 over that life)"
         goal = f" The design goal is {need.goal}." if need.goal else ""
+        earlier = [
+            f"The design of {name} was revised after the campaign {file} (checksum {checksum}), "
+            f"whose verdict was: {verdict}. The old design's results are left out."
+            for name, file, checksum, verdict in self.study.revised
+        ]
         conflicts = conflict_notes(self.conflicts)
         doubts = [*conflicts, *filter(_bears_on_the_answer, dict.fromkeys(warned))]
         more = len(doubts) > _MOST_CAUTIONS
         return Html(
             element("p", self.kind, "kind"),
             element("h1", title),
-            element("p", asked + goal, "subtitle"),
+            element("p", f"Required: {asked}.{goal}", "subtitle"),
             section(
                 f"Recommendation: {advice}",
-                *map(self.plain, reasons),
+                *reasons,
+                *earlier,
                 led("Read before signing:") if doubts else "",
-                bullets(sentence(self.plain(each)) for each in doubts[:_MOST_CAUTIONS]),
-                notes(["More cautions are among the notes on this study."] * more),
+                bullets(map(stated, doubts[:_MOST_CAUTIONS])),
+                link("More cautions are among the notes under", "Assumptions") if more else "",
                 style=f"verdict {style}",
             ),
         )
@@ -127,7 +136,7 @@ class Protocol(ABC):
             return Recommendation(BAD, "improve the design before testing", reasons)
         if (
             calendar is None
-            and duration * float(ratio(self.study.unit, "years") or 0) > _MOST_YEARS
+            and duration * float(ratio(clock_of(self.study), "years") or 0) > _MOST_YEARS
         ):
             reasons.append(
                 "These tests would last for years. Agree a calendar, or shorter tests at a higher "
@@ -136,7 +145,11 @@ class Protocol(ABC):
             return Recommendation(BAD, "shorten the tests before starting", reasons)
         return Recommendation(OPEN, f"run this test {what}", reasons)
 
-    def risk_table(self, risks: Validation) -> Html:
+    def risk_table(
+        self, risks: Validation, by_customer: Sequence[Sequence[int]] | None = None
+    ) -> Html:
+        """`by_customer` counts the verdicts under the customer's priors."""
+        theirs = {} if by_customer is None else shares(np.array(by_customer))
         need, limits = self.need, limited_risks(self.need)
         aim = "meets the target" if need.goal is None else "reaches the goal"
         meanings = {
@@ -148,17 +161,46 @@ class Protocol(ABC):
         }
         rows = []
         for key, meaning in sorted(meanings.items(), key=lambda item: item[0] not in limits):
-            chance, error = getattr(risks, key), getattr(risks, f"{key}_se")
             name = f" (the {key.split('_')[-2]}'s risk)" if key in limits else ""
-            found = ("unknown", "")
-            if chance is not None:
-                found = format_percent(chance), f"{100 * error:.2g}%"
-            rows.append((meaning + name, *found, format_percent(limits[key]) if name else ""))
-        return table(Table(("the chance that", "is", "standard error", "limit"), rows), "wide")
+            views = [(getattr(risks, key), getattr(risks, f"{key}_se"))]
+            views += [(theirs[key], theirs[f"{key}_se"])] if theirs else []
+            limit = format_percent(limits[key]) if name else ""
+            if limit and theirs and "producer" in key:
+                limit += ", for the supplier"
+            rows.append((meaning + name, *(_chance(*view) for view in views), limit))
+        columns = ["under the supplier's priors", "under the customer's"] if theirs else ["is"]
+        return table(Table(("the chance that", *columns, "limit"), rows), "wide")
 
 
-def sentence(text: str) -> str:
-    return text.removesuffix(".") + "."
+def _chance(chance: float | None, error: float) -> str:
+    """With its standard error."""
+    if chance is None:
+        return "unknown"
+    return format_percent(chance) + f"\N{NO-BREAK SPACE}± {100 * error:.2g}" * bool(error)
+
+
+def conduct(*, staged: bool) -> Html:
+    """What the lab must do, under any rule."""
+    steps = [
+        "Use new articles. Run each for its time or until it fails, and neither repair nor replace "
+        "one that fails.",
+        f"Log each article: {'its stage, ' * staged}its test, its serial number, its time on the "
+        "bench with no acceleration applied, and whether it failed; on a bench that covers several "
+        "components, also which. A demand or a trial needs no time.",
+        "A test is void only if its outcome cannot be known, for a cause outside the article: a "
+        "fault of the rig, a wrong set-up, or a loss. Both parties must agree on that, and a "
+        "failure under the agreed conditions is never void. A void test counts for nothing, stays "
+        "in the log, and is run again on a new article.",
+        "The first verdict stands, and later results do not change it. Other tests, other "
+        "durations, a change of design, or a second attempt after a rejection change the risks, "
+        "and must be recorded as departures from this protocol.",
+    ]
+    return Html(element("h3", "Running the tests"), bullets(steps, "ol"))
+
+
+def stated(note: str) -> str:
+    """A note as a sentence, without any advice on what to type."""
+    return str(getattr(note, "fact", note)).removesuffix(".") + "."
 
 
 def _bears_on_the_answer(warning: str) -> bool:

@@ -1,22 +1,27 @@
 """Real results: those of these tests, and those that the study held before."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
-from reliabkit.common.display import Table, format_time
+from reliabkit.common.display import Table, counted, format_time
 from reliabkit.model.readings import Reading
-from reliabkit.model.record import tally_of
-from reliabkit.report.markup import Html, element, notes, section, table
+from reliabkit.model.record import is_between_readings, tally_of
+from reliabkit.report.markup import Html, element, link, notes, section, table
 from reliabkit.report.protocol import Protocol
 
-MOST_LINES = 400
+_MOST_LINES = 400
+_ANNEX = "Annex: the articles"
 
 
 def results(protocol: Protocol) -> Html:
     if protocol.results is None:
         return Html()
+    voids = sum(each.count for each in protocol.readings if each.void)
+    void = voids and counted(voids, "void test")
     return section(
         "The results",
         _totals(protocol.readings, protocol.study.unit) or "The log holds no result yet.",
+        link(f"{void} counted for nothing: see", _ANNEX) if void else "",
         protocol.outcome(),
     )
 
@@ -41,7 +46,7 @@ def annex(protocol: Protocol) -> Html:
         for title, readings in logs.items()
         if readings
     ]
-    return section("Annex: the articles", *parts, style="annex")
+    return section(_ANNEX, *parts, style="annex")
 
 
 def _totals(readings: Sequence[Reading], unit: str) -> Html:
@@ -56,35 +61,31 @@ def _totals(readings: Sequence[Reading], unit: str) -> Html:
     return table(Table(("test of", "articles", "failed", "time on the bench, in all"), rows))
 
 
-def _outcome(reading: Reading) -> str:
-    if reading.running:
-        return "running"
-    return "failed" if reading.failed else "passed" if reading.hours is None else "survived"
-
-
-def _result(reading: Reading) -> tuple[str, float | None, str]:
-    return reading.component, reading.hours, _outcome(reading)
+def _cells(reading: Reading, unit: str) -> dict[str, str]:
+    outcome = "failed" if reading.failed else "passed" if reading.hours is None else "survived"
+    outcome = "void" if reading.void else "running" if reading.running else outcome
+    time = "" if reading.hours is None else f"{reading.hours:,.10g} {unit}"
+    if is_between_readings(reading):
+        time = f"{reading.since:,.10g} to {time}"
+    return {
+        "test of": reading.component,
+        "stage": str(reading.stage or ""),
+        "design": reading.revision or "",
+        "time on the bench": time,
+        "outcome": ": ".join(filter(None, [outcome, ", ".join(reading.modes)])),
+    }
 
 
 def _log(readings: Sequence[Reading], unit: str) -> Html:
-    # Neighbours with the same result share a line.
-    lines: list[tuple[Reading, list[Reading]]] = []
-    for reading in readings:
-        if not lines or _result(lines[-1][0]) != _result(reading):
-            lines.append((reading, []))
-        lines[-1][1].append(reading)
-    serials = any(reading.serial for reading in readings)
-    rows = [
-        (
-            first.component,
-            *[", ".join(each.serial for each in alike if each.serial)] * serials,
-            f"{sum(each.count for each in alike):,}",
-            "–" if first.hours is None else format_time(first.hours, unit),
-            _outcome(first),
-        )
-        for first, alike in lines[:MOST_LINES]
-    ]
-    header = ("test of", *["serial numbers"] * serials, "articles", "time on the bench", "outcome")
-    cut = f"These are the first {MOST_LINES} of {len(lines):,} lines. The log has them all."
-    style = "wide described" if serials else ""
-    return Html(table(Table(header, rows), style), notes([cut] * (len(lines) > MOST_LINES)))
+    """Neighbours with the same result share a line, and a column with nothing in it is left out."""
+    lines = []
+    for cells, run in groupby(readings, lambda reading: _cells(reading, unit)):
+        alike = list(run)
+        serials = ", ".join(each.serial for each in alike if each.serial)
+        count = f"{sum(each.count for each in alike):,}"
+        lines.append({"test of": "", "serial numbers": serials, "articles": count} | cells)
+    header = [key for key in lines[0] if any(line[key] for line in lines)]
+    rows = [[line[key] for key in header] for line in lines[:_MOST_LINES]]
+    cut = f"These are the first {_MOST_LINES} of {len(lines):,} lines. The log has them all."
+    style = "wide decides" + " described" * ("serial numbers" in header)
+    return Html(table(Table(header, rows), style), notes([cut] * (len(lines) > _MOST_LINES)))

@@ -1,12 +1,9 @@
 """Bad input exits with 2, and one message that names the file, the place and the cause."""
 
 import re
-import sys
 from pathlib import Path
 
 import pytest
-
-from reliabkit.cli import main
 
 
 def assert_refused(done, message):
@@ -92,15 +89,3 @@ def test_the_node_limit_holds_for_one_command_only(run):
     Path("s.toml").write_text(Path("bridge.toml").read_text().replace("upper", "top"))
     assert_refused(run("importance s.toml --node-limit 3"), "s.toml: .*node")
     assert run("assess s.toml --bound delta").code == 0
-
-
-def test_a_report_without_the_extra_says_what_to_install(run, monkeypatch):
-    monkeypatch.setitem(sys.modules, "papermill", None)
-    assert_refused(run("report thesis.toml -o r.html"), r".*reliabkit\[notebook\]")
-
-
-@pytest.mark.parametrize("command", ["plan", "update", "decide"])
-def test_a_missing_argument_is_named(command, capsys):
-    with pytest.raises(SystemExit, match="2"):
-        main([command])
-    assert "Missing argument" in capsys.readouterr().err

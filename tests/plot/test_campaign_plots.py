@@ -14,8 +14,8 @@ def stored(root):
 
 
 @pytest.fixture(scope="module")
-def loop(stored):
-    return stored("adaptive")
+def loop(root):
+    return rk.load(root / "data/cooling_loop_campaign.toml")
 
 
 @pytest.fixture
@@ -43,9 +43,7 @@ def test_a_curve_recovers_a_known_law(loop, ax, draw, law):
 
 
 def test_each_look_lies_in_the_zone_of_its_decision(root, loop, ax):
-    step = loop.decide(
-        rk.read_results(root / "tests/report/campaigns/adaptive.csv", study=loop.study)
-    )
+    step = loop.decide(rk.read_results(root / "data/cooling_loop_results.csv", study=loop.study))
     rk.plot.boundaries(loop, step, ax=ax)
     path = ax.lines[0].get_xydata()
     assert path[:, 1] == approx(step.to_frame()["margin"].to_numpy())

@@ -1,46 +1,68 @@
-"""The report's notebook run in this process, and what a reader sees of its page."""
+"""What a reader sees of a report, and the campaigns and results that the tests share."""
 
-import ast
 import base64
 import html
+import math
 import re
-import warnings
-from importlib import resources
+from functools import cache
+from pathlib import Path
 
-import matplotlib.pyplot as plt
-import nbformat
+import reliabkit as rk
+from reliabkit.report.page import report_page
 
-from reliabkit.report.page import page_of
-
-# Anything that one types: an option, a key, a call, a command, or a method's name.
+CAMPAIGNS = Path(__file__).parent / "campaigns"
+# An option, a key, a call, a command, or a method's name.
 JARGON = re.compile(
-    r"--[a-z]|`|\brk\.|\w\(\)|\b[a-z]+_[a-z_]{2,}\b|\[[a-z]+\]|\b[a-z]+ = |\balpha\b|\bvalidate\b"
-    r"|reliabkit [a-z]|\b(optimal|bier|risk) method|\b(thesis|delta|moments) bound"
+    r"--[a-z]|`|\brk\.|\w\(\)|\b[a-z]+_[a-z_]{2,}\b|\[[a-z]+\]|\balpha\b|\bvalidate\b"
+    r"|reliabkit [a-z]|\b(optimal|bier|risk) method"
 )
 
 
+@cache
+def stored(name):
+    return rk.load(CAMPAIGNS / f"{name}.toml")
+
+
 def markup_of(study_file, results_file=None, **parameters):
-    source = (resources.files("reliabkit.report") / "report.ipynb").read_text("utf-8")
-    notebook, names = nbformat.reads(source, as_version=4), {}
-    inputs = [str(each) for each in (study_file, results_file) if each]
-    given = {"study_file": study_file, "results_file": results_file, "inputs": inputs}
-    with plt.rc_context(), warnings.catch_warnings(action="always"):
-        for cell in notebook.cells:
-            tags = cell.metadata.setdefault("tags", [])
-            if cell.cell_type == "code":
-                shown = run(cell.source, names)
-                cell.outputs = [{"data": {"text/html": shown.markup}}] if shown else []
-            if "parameters" in tags:
-                names |= {**given, "draws": 4000, **parameters}
-    return page_of("Study", notebook)
+    return report_page(study_file, results_file, draws=4000, **parameters)
 
 
-def run(source, names):
-    *body, last = ast.parse(source).body
-    if not isinstance(last, ast.Expr):
-        return exec(source, names)
-    exec(compile(ast.Module(body, []), "cell", "exec"), names)
-    return eval(compile(ast.Expression(last.value), "cell", "eval"), names)
+def tables_of(markup):
+    """Each table as rows of texts."""
+    return [
+        [
+            [html.unescape(cell) for cell in re.findall(r"(?s)<t[dh][^>]*>(.*?)</t[dh]>", row)]
+            for row in re.findall(r"(?s)<tr>(.*?)</tr>", table)
+        ]
+        for table in re.findall(r"(?s)<table>(.*?)</table>", markup)
+    ]
+
+
+def random_rows(campaign, tests, stage, rng, chance):
+    """Made-up results of these articles, each of which fails with this chance."""
+    study, rows = campaign.study, []
+    for name, count in tests.items():
+        part, _, source = name.partition(": ")
+        bench, hours = study.benches.get(name), campaign.test_hours.get(name, math.inf)
+        row = {"stage": stage, "component": name}
+        if part in study.assemblies or (not bench and not campaign.credits()["shape"][part] > 0):
+            demands = round(study.components[part].sources[0].worth) if source else count
+            failures = int(rng.binomial(demands, chance / 4))
+            rows += [row | {"demands": demands, "failures": failures}] * bool(count)
+            continue
+        for _ in range(count):
+            failed = math.isinf(hours) or bool(rng.random() < chance)
+            mean_life = study.requirement.time * 2 / chance
+            time = rng.exponential(mean_life) if math.isinf(hours) else rng.uniform(0, hours)
+            time = max(round(time, 1), 0.1) if failed else hours
+            article = row | {"hours": time, "failed": failed}
+            if bench and failed:
+                step = bench.inspect_every or 0.1
+                modes = rng.choice(bench.names, rng.integers(1, 3)).tolist()
+                found = min(round(step * math.ceil(time / step), 1), hours)
+                article |= {"hours": found, "mode": "; ".join(dict.fromkeys(modes))}
+            rows.append(article)
+    return rows
 
 
 def text_of(markup):

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import pytest
 from scipy import stats
@@ -9,8 +10,7 @@ from scipy import stats
 import reliabkit as rk
 from reliabkit.common.display import format_percent
 from reliabkit.files.campaigns import checksum_of
-from reliabkit.report import background, doubts, record, stage_tables
-from tests.report.pages import jargon_in, markup_of, text_of
+from tests.report.pages import CAMPAIGNS, jargon_in, labels_of, markup_of, stored, text_of
 
 NEED = {"reliability": 0.9, "time": 1000}
 
@@ -57,28 +57,41 @@ def test_a_protocol_holds_every_number_of_its_campaign(read, loop):
     text = read(loop)
     assert "Reliability test protocol" in text and "run this test campaign" in text
     assert checksum_of(loop) in text and "in no file yet" not in text
-    assert "never tests sensor" in text.partition("The system\n")[0]
+    assert "never tests sensor" in text.partition("The decision rule\n")[0]
     assert "a later stage may also ask for sensor" in text
     for name, count in loop.tests.items():
         assert re.search(rf"(?m)^{name} \| [^|]+ \| [^|]+ \| {count} \|", text)
     for stage, row in loop.schedule().iterrows():
         chances = " | ".join(format_percent(row[key]) for key in ("reached", "accept", "reject"))
-        assert re.search(rf"(?m)^{stage} \|.* {re.escape(chances)}$", text)
-    assert f"(the consumer's risk) | {format_percent(loop.consumer_risk)} |" in text
+        assert re.search(rf"(?m)^{stage} \| {re.escape(chances)} \|", text)
+    assert f"(the consumer's risk) | {format_percent(loop.consumer_risk)} ±" in text
 
 
-def test_a_lab_that_follows_the_printed_table_decides_as_the_campaign_does(loop):
-    printed = text_of(stage_tables.boundaries(loop).markup).splitlines()[1:-1]
-    rows = {tuple(map(float, row.split(" | ")[:2])): row.split("|")[2:] for row in printed}
+def test_a_lab_that_follows_the_printed_table_decides_as_the_campaign_does(read, loop):
+    boxes = re.findall(r"After stage (\d), for a cost of (\S+)\n((?:.* \| .*\n)+)", read(loop))
+    lines = {(int(stage), float(level)): text.splitlines() for stage, level, text in boxes}
     for band in loop.boundaries().to_dict("records"):
-        reject, accept, onward, _ = rows[band["stage"], band["level"]]
+        *rows, under = lines[band["stage"], band["level"]]
+        expected = band["decision"].replace(
+            "continue", f"go on to a cost of {band['next_level']:g}"
+        )
         for margin in (max(band["from"], -9), min(band["to"], 9) - 0.001):
-            decision = "reject" if margin < float(reject) else "continue"
-            assert ("accept" if margin >= float(accept) else decision) == band["decision"]
-            if band["decision"] == "continue":
-                steps = re.findall(r"from (\S+): (\S+)", onward) or [(reject, onward)]
-                level = [level for start, level in steps if margin >= float(start)][-1]
-                assert float(level) == band["next_level"]
+            fits = [row for row in rows if margin >= float(row.split()[0])]
+            assert [*fits, under][0].endswith(f" | {expected}")
+
+
+def test_the_printed_formula_gives_the_margin(read):
+    """One part, whose chance of failing has a Beta law: its moments are known."""
+    study = rk.Study("fuse", {"fuse": {"probability": 0.2, "alpha": 1}}, {"reliability": 0.75})
+    campaign = rk.campaign(study, stages=1)
+    demands = campaign.tests["fuse"]
+    text = read(campaign, f"component,demands,failures\nfuse,{demands},2")
+    law = stats.beta(1 + 2, 4 + demands - 2)
+    hazard = -math.log(1 - law.mean())
+    spread = law.std() / (1 - law.mean()) / hazard
+    margin = 3 / spread * ((-math.log(0.75) / hazard) ** (1 / 3) - 1) + spread / 3
+    assert "The margin is 3/s × ((H*/H)^(1/3) − 1) + s/3" in text
+    assert f"/ {hazard:.5g})^(1/3) − 1) + {spread:.5g} / 3 = {margin:.3f}" in text
 
 
 def test_a_rejection_names_the_conflict_first_and_lists_the_articles(read, loop):
@@ -123,8 +136,7 @@ def test_a_study_gets_the_campaign_that_the_command_would_design(read, tmp_path)
 def test_one_test_at_a_time_with_no_time(read):
     study = rk.Study("fuse", {"fuse": {"probability": 0.2, "alpha": 1}}, {"reliability": 0.75})
     text = read(study, "component,failed\nfuse,no", stages=math.inf)
-    assert "Each stage is one test" in text and "from a total cost of | reject under" in text
-    assert "only some of the boundaries" not in text
+    assert "After each test, compare" in text and "from a cost of | reject under" in text
 
 
 def test_an_acceptance_that_shows_little_says_so_in_its_first_line(read):
@@ -180,7 +192,7 @@ def test_a_fixed_plan_judges_its_results_by_its_own_rule(read, rows, advice):
 def test_a_study_with_nothing_to_test(read, mtbf, advice):
     text = read(rk.Study("a", {"a": {"mtbf": mtbf}}, NEED))
     assert advice in text.splitlines()[3] and "The decision rule" not in text
-    assert f"a | a declared value | MTBF {mtbf:,.0f} h, taken as exact." in text
+    assert f"a | From a declared value. MTBF {mtbf:,.0f} h, taken as exact." in text
 
 
 def test_a_fault_tree_that_is_not_coherent(read, tmp_path):
@@ -214,31 +226,94 @@ def test_every_kind_of_prior_and_an_earlier_record(read):
     study = rk.Study(structure, parts, NEED, assemblies=trials, notes=["As typed."])
     study = study.updated([("belt", 9000, True), ("belt", 20_000, False)])
     text, found = read(study), rk.assess(study)
-    standing = text.partition("Where the system stands")[2].partition("Which components")[0]
+    standing = text.rpartition("Where the system stands")[2].partition("Which components")[0]
     assert found.summary in standing and f"Monte Carlo error of {found.mean_se:.1e}" in standing
     assert "The Monte Carlo error of the lower bound is about" in standing
     for expected in (
-        "own | a supplied distribution | Failure rate 1.5e-06 /h on average, and 90% sure to lie "
-        "between 1.05e-06 and 1.95e-06.",
+        "own | From a supplied distribution. Failure rate 1.5e-06 /h on average, and 90% sure to "
+        "lie between 1.05e-06 and 1.95e-06.",
         "from 20 samples",
         "0.001, with the weight of 2 failures (Beta prior). Seen: 1 failure in 70 demands.",
-        "belt | a stated estimate and data, with earlier tests | Weibull life of shape 2, and "
-        "scale 30,000 h, with the weight of 3 failures (Gamma prior). Seen: 1 failure of 2",
+        "belt | From a stated estimate and data, with earlier tests. Weibull life of shape 2, "
+        "and scale 30,000 h, with the weight of 3 failures (Gamma prior). Seen: 1 failure",
         "shape anywhere from 1.5 to 3",
         "acceleration lies anywhere from 10 to 40",
         "A common cause takes all of them in 5% of failures",
-        "system | trials of the assembly | 0 failures in 12 trials",
+        "system | From trials of the assembly. 0 failures in 12 trials",
         "belt | 2 | 1 | 29,000 h",
         "belt | 1 | 9,000 h | failed",
     ):
         assert expected in text
 
 
-def test_what_is_cut_says_so(read, thesis, monkeypatch):
-    monkeypatch.setattr(background, "MOST_COMPONENTS", 2)
-    monkeypatch.setattr(background, "MOST_RANKED", 3)
-    monkeypatch.setattr(doubts, "MOST_COMPONENTS", 3)
-    monkeypatch.setattr(record, "MOST_LINES", 1)
-    text = read(thesis.changed({"reliability": 0.7}), "component,hours,failed\nc1,5,no\nc2,6,no")
-    for said in ("2 that matter most, of 4", "first 3 of 4", "more than 3", "first 1 of 2 lines"):
+def test_what_is_cut_says_so_and_no_prior_is(read):
+    parts = {f"p{n}": {"rate": 1e-8, "alpha": 2} for n in range(251)}
+    log = "\n".join(["component,hours,failed", *(f"p0,{n + 1},no" for n in range(401))])
+    text = read(rk.Study(rk.series(...), parts, NEED), log)
+    for said in ("first 10 of 251", "more than 250", "first 400 of 401 lines"):
         assert said in text
+    assert text.count("From a stated estimate.") == 251
+
+
+def test_a_bench_has_its_runs_its_conditions_and_its_b10(read):
+    markup = markup_of(CAMPAIGNS / "bearing.toml")
+    text = text_of(markup)
+    assert "Required: a B10 life of at least 1,200,000 km" in text
+    assert "A run holds 4 articles, costs 20,000 more, takes 2,184 h (13 weeks)" in text
+    assert "One more rig, or slot, on endurance would save about" in text
+    assert "Each run and its articles, on the longest path (weeks)" in labels_of(markup)
+    text = read(stored("mixed"))
+    for row in ("=1+1 | 85 °C | No output", "rig | Salt fog | not given", "Basis: <b>Handbook</b>"):
+        assert row in text
+    assert "seal, on rig | not given | Leaks 1 ml" in text
+
+
+def test_the_two_views_stand_side_by_side(read):
+    campaign = stored("two")
+    text = read(campaign)
+    ours, theirs = re.search(r"(?m)^c3 \| (From.*) \| (From.*)", text).groups()
+    assert "3e-06 /h" in ours and ours.endswith("Basis: Ten tests of the same part")
+    assert "8e-06 /h" in theirs and theirs.endswith("Basis: Another supplier's field returns")
+    risks = re.search(r"\(the consumer's risk\) \| (\S+) .* \| (\S+) .* \| 10%", text).groups()
+    assert risks == tuple(
+        map(format_percent, (campaign.consumer_risk, campaign.consumer_risk_by_customer))
+    )
+    assert "What is guaranteed. Nothing" in text
+
+
+def test_a_guarantee_says_how_it_was_found(read):
+    text = read(stored("three"))
+    guarantee = re.search("What is guaranteed.*", text)[0]
+    assert "stays within 10%" in guarantee and "found by search" in guarantee
+    assert f"it is {100 * stored('three').consumer_risk_at_worst:.3g}%" in guarantee
+    assert "still an average" not in guarantee and "| Unknown: they accept no prior." in text
+
+
+def test_a_rejection_never_calls_the_target_met_and_later_rows_stand_apart(tmp_path):
+    """The customer accepts no prior, and the supplier's outweighs three failures."""
+    parts = {"igniter": {"probability": 0.03, "alpha": 30}}
+    study = replace(stored("one").study, components=parts)
+    rows = ["component,count,result,stage,revision", "igniter,26,pass,1,A", "igniter,3,fail,1,A"]
+    rows += ["igniter,2,void,1,A", "igniter,400,pass,2,B"]
+    saved = rk.save(replace(stored("one"), study=study, _checksum=None), tmp_path / "c.toml")
+    (tmp_path / "log.csv").write_text("\n".join(rows))
+    text = text_of(markup_of(saved, tmp_path / "log.csv"))
+    assert "Recommendation: reject the system" in text and " is met" not in text
+    assert "That is for information" in text and "They point the other way" in text
+    assert (
+        text.partition("Results that did not count")[2]
+        .splitlines()[2]
+        .startswith("igniter | | 400")
+    )
+    assert "2 void tests counted for nothing" in text and "igniter | 2 | 1 | A | void" in text
+    assert "pool the designs 'A', 'B'" in text.partition("The results\n")[0]
+
+
+def test_a_revised_design_cites_the_campaign_before_it(read, thesis):
+    study = replace(
+        thesis.changed({"reliability": 0.7}), revised=[("c1", "a.toml", "f" * 64, "reject")]
+    )
+    cited = (
+        f"c1 was revised after the campaign a.toml (checksum {'f' * 64}), whose verdict was: reject"
+    )
+    assert cited in read(study)

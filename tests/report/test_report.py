@@ -9,12 +9,12 @@ import pytest
 
 import reliabkit as rk
 from reliabkit.cli import main
-from reliabkit.report.running import report_page
+from tests.report.pages import CAMPAIGNS, text_of
 
 TITLE = "</title><script>document.title = 'ran'</script> *R&D* {{ 1 }}"
 ODD = ["<img src=x onerror=alert(1)>", "$a_1$ $\\bad{$", "_[link](x) `=1`", "泵"]
-HEADINGS = ["The system", "The tests", "The decision rule", "The risks"]
-HEADINGS += ["Where each prior came from", "Where the system stands", "Which components matter"]
+HEADINGS = ["The decision rule", "The tests", "The system", "The risks"]
+HEADINGS += ["The priors", "Where the system stands", "Which components matter"]
 HEADINGS += ["What if the priors are wrong?", "Assumptions", "Approval", "Files and versions"]
 
 
@@ -79,6 +79,9 @@ def test_the_page_in_a_browser(report, page):
     boxes = base64.b64decode(page.locator("img").first.get_attribute("src").partition(",")[2])
     assert {ODD[1], ODD[3]} <= {text.strip() for text in ElementTree.fromstring(boxes).itertext()}
 
+    assert page.locator("nav a").all_inner_texts() == HEADINGS
+    assert page.evaluate("[...document.links].every(a => document.querySelector(a.hash))")
+
     too_wide = "document.documentElement.scrollWidth > window.innerWidth"
     page.set_viewport_size({"width": 380, "height": 800})
     assert not page.evaluate(too_wide)
@@ -88,15 +91,34 @@ def test_the_page_in_a_browser(report, page):
     assert 3 <= len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 5
 
 
-def test_bad_input_met_inside_the_notebook_comes_back_as_one_message(root):
-    with pytest.raises(rk.InputError, match=r"^method must be one of"):
-        report_page("t", {"study_file": str(root / "data/thesis.toml"), "options": {"method": "x"}})
+def test_the_notebook_builds_the_same_page_under_papermill(root, tmp_path):
+    papermill = pytest.importorskip("papermill", reason="the notebook extra is not installed")
+    study = str(CAMPAIGNS / "one.toml")
+    parameters = {"study_file": study, "results_file": None, "output": str(tmp_path / "a.html")}
+    papermill.execute_notebook(root / "reports/report.ipynb", None, parameters, progress_bar=False)
+    with pytest.raises(SystemExit):
+        main(["report", study, "-o", str(tmp_path / "b.html")])
+    theirs, ours = ((tmp_path / name).read_text("utf-8") for name in ("a.html", "b.html"))
+    assert theirs == ours and "A worked example" in ours
+
+
+def test_the_command_needs_no_notebook_extra_and_takes_a_rule_and_months(tmp_path, monkeypatch):
+    for name in ("papermill", "ipykernel", "nbformat", "mistune", "psutil"):
+        monkeypatch.setitem(sys.modules, name, None)
+    study = rk.save(rk.load(CAMPAIGNS / "bearing.toml").study, tmp_path / "s.toml")
+    options = ["--rule=table", "--stages=1", "--calendar=12 months", "--draws=2000"]
+    with pytest.raises(SystemExit) as stop:
+        main(["report", str(study), "-o", str(tmp_path / "r.html"), *options])
+    text = text_of((tmp_path / "r.html").read_text("utf-8"))
+    assert not stop.value.code and "a calendar of 8,760 h" in text and "A worked example" in text
 
 
 @pytest.mark.parametrize(
     ("line", "message"),
     [
         ("data/cooling_loop_campaign.toml --budget 3", "as it was agreed, so --budget cannot"),
+        ("data/thesis.toml --rule table --bound delta", "--rule asks for a campaign"),
+        ("data/thesis.toml --method x", "method must be one of"),
         ("data/thesis.toml --stages 2 --method bier", "and --method for a fixed plan: give one"),
     ],
 )

@@ -8,7 +8,7 @@ from reliabkit.cli import main
 from tests.report.pages import labels_of, text_of
 
 SAMPLE = "reports/sample.html"
-COMMAND = "report data/cooling_loop_campaign.toml --results data/cooling_loop_results.csv -o"
+COMMAND = "report data/cooling_loop_table.toml --results data/cooling_loop_table_results.csv -o"
 DECIMAL = re.compile(r"\d+\.\d+")
 
 

@@ -182,18 +182,36 @@ class Described(Result):
             if option.name in measured.most_articles
         }
 
-    def _stage_table(self) -> Table:
-        """Where campaigns stop, and what each stage takes if it is reached."""
+    def _stage_table(self, *, whole: bool = False) -> Table:
+        """Where campaigns stop, and what each stage takes if it is reached.
+
+        The `whole` table has durations and totals too.
+        """
+        measured, rule = self._measured, self._rule
+
+        def long(time: float) -> str:
+            return "no limit" if math.isinf(time) else lasting(time, clock_of(self.study))
+
         rows = [
             (
                 stage.label,
                 *map(format_percent, (stage.reached, stage.accept, stage.reject)),
                 f"{sum(stage.articles.values()):,.1f}",
                 about(stage.cost),
+                long(significant(stage.hours, 3)),
             )
-            for stage in self._measured.stages
+            for stage in measured.stages
         ]
-        return Table(("stage", "reached", "accepts", "rejects", "mean tests", "mean cost"), rows)
+        if whole and len(rows) > 1:
+            passes = self.validation.pass_probability
+            tests = f"{sum(map(measured.articles, measured.most_articles)):,.1f}"
+            means = about(measured.expected_cost), long(significant(measured.expected_hours, 3))
+            most = format_number(rule.max_cost), long(rule.max_hours)
+            rows.append(("In all", "", *map(format_percent, (passes, 1 - passes)), tests, *means))
+            rows.append(("At most", "", "", "", "", *most))
+        header = ("stage", "reached", "accepts", "rejects", "mean tests", "mean cost", "duration")
+        columns = 7 if whole and rule.max_hours else 6
+        return Table(header[:columns], [row[:columns] for row in rows])
 
     def _tables(self) -> list[Table]:
         rule, rows = self._rule, self._test_rows()

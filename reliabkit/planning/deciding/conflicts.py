@@ -12,6 +12,7 @@ from reliabkit.analysis.posterior.system import FIXED_SEED, system_of
 from reliabkit.analysis.posterior.truths import Truths
 from reliabkit.common.arrays import Floats
 from reliabkit.common.display import listed
+from reliabkit.common.errors import Note
 from reliabkit.common.lazy import special
 from reliabkit.model.component import prior_of
 from reliabkit.model.evidence import experiment_named, weighed
@@ -56,27 +57,27 @@ def conflicts_of(study: Study, readings: Iterable[Reading]) -> list[Conflict]:
 
 
 def conflict_notes(conflicts: Sequence[Conflict]) -> list[str]:
-    notes = []
-    for worse, how, remedy in (
+    notes: list[str] = []
+    for worse, how, remedy, advice in (
         (
             True,
             "more often",
             "The estimate still leans on that prior, so it may be too kind. Find the cause of "
-            "the failures, and check the test's stress. If both are sound, weaken the prior (a "
-            "smaller alpha) and apply the results again",
+            "the failures, and check the test's stress. If both are sound, weaken the prior",
+            " (a smaller alpha) and apply the results again.",
         ),
         (
             False,
             "less often",
             "Check that the test really stresses it, and that its acceleration is not overstated. "
             "If so, the prior was too harsh",
+            ".",
         ),
     ):
         own = [f"{each.name} ({_odds(each.chance)})" for each in conflicts if each.worse == worse]
         if own:
-            notes.append(
-                f"Conflict with the prior: {listed(own)} failed {how} than was believed. {remedy}."
-            )
+            fact = f"Conflict with the prior: {listed(own)} failed {how} than was believed."
+            notes.append(Note(f"{fact} {remedy}", "conflict", advice))
     return notes
 
 

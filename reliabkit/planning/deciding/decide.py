@@ -21,7 +21,7 @@ from reliabkit.planning.rules.staged import ADAPTIVE, DecisionRule, StagedRule
 from reliabkit.planning.rules.wording import duration, statistic_name, value_text
 
 # An article stopped within this share of its planned time ran as planned.
-_ON_TIME = 0.02
+ON_TIME = 0.02
 _CAUTION = "They were used, but the campaign's risks were measured for the protocol as written"
 _ADD_STAGES = "add a column 'stage', with the number of each row's stage"
 
@@ -87,7 +87,7 @@ def _rows(study: Study, rule: StagedRule, readings: Sequence[Reading]) -> Iterat
     planned = {option.name: option.hours for option in rule.options}
 
     def row_of(reading: Reading) -> tuple[str, str, bool]:
-        short = (reading.hours or 0) < planned.get(reading.component, 0) * (1 - _ON_TIME)
+        short = (reading.hours or 0) < planned.get(reading.component, 0) * (1 - ON_TIME)
         return reading.component, reading.place, reading.running and short
 
     for (name, _, running), group in groupby(readings, row_of):
@@ -157,7 +157,7 @@ def _departures(study: Study, replay: Replay, followed: bool) -> Iterator[str]:
     for name, hours, failed, _, _, place, *_ in over:
         if hours is None or not (planned := tests[name].hours):
             continue
-        if hours > planned * (1 + _ON_TIME) or (not failed and hours < planned * (1 - _ON_TIME)):
+        if hours > planned * (1 + ON_TIME) or (not failed and hours < planned * (1 - ON_TIME)):
             ran, asked = format_time(hours, study.unit), duration(tests[name], study.unit)
             hint = ", unless it is still on test: then mark it as running" * (hours < planned)
             off.setdefault(name, f"{name} ran {ran} and not {asked} ({place}){hint}")

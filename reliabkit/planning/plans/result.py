@@ -18,6 +18,7 @@ from reliabkit.common.display import (
     frame,
     listed,
 )
+from reliabkit.common.errors import Note
 from reliabkit.common.units import HOURS, ratio
 from reliabkit.model.component import on_demand
 from reliabkit.model.study import Study, requirement_of
@@ -113,7 +114,7 @@ class Plan(Result):
 
     @property
     def summary(self) -> str:
-        return _summary(self)
+        return summary_of(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of the command's JSON."""
@@ -191,7 +192,8 @@ _RISK_OPENINGS = {
 }
 
 
-def _summary(plan: Plan) -> str:
+def summary_of(plan: Plan, *, advice: bool = True) -> str:
+    """`advice` names the command that would do better."""
     lower = format_probability(plan.lower, plan._worst, beside=plan.target)
     held = stated_confidence(plan.bound, plan.confidence, plan.achieved_confidence)
     shown = f"{lower} with {format_percent(held)} confidence"
@@ -211,7 +213,8 @@ def _summary(plan: Plan) -> str:
         spending += f", at a cost of {format_number(plan.cost)},"
     if plan.status == "over-budget":
         return _shortfall(plan, f"{spending} should show {shown}.")
-    return " ".join(filter(None, [_thin(plan), _success(plan, spending, shown), *_drawbacks(plan)]))
+    drawbacks = _drawbacks(plan)[: None if advice else 1]
+    return " ".join(filter(None, [_thin(plan), _success(plan, spending, shown), *drawbacks]))
 
 
 def _cause(plan: Plan) -> str:
@@ -316,23 +319,31 @@ def plan_notes(
         )
     if outlook.good_anyway >= _WORTH_MENTIONING:
         notes.append(
-            f"Under the priors, the system still meets the target with probability "
-            f"{format_percent(outlook.good_anyway)}. Results better than the mean rates could "
-            "show it: see a zero-failure plan, or the risk method."
+            Note(
+                f"Under the priors, the system still meets the target with probability "
+                f"{format_percent(outlook.good_anyway)}. Results better than the mean rates could "
+                "show it",
+                advice=": see a zero-failure plan, or the risk method.",
+            )
         )
     if not tracks.cost(outcome.allocation) and not outcome.allocation.tests.any():
         return notes
     if by_bound and not tracks.zero_failures:
         notes.append(
-            "The bound assumes results that bear out the mean rates. Real ones scatter, and a good "
-            "system may fail: validate gives the risks, and the risk method keeps them."
+            Note(
+                "The bound assumes results that bear out the mean rates. Real ones scatter, and a "
+                "good system may fail",
+                advice=": validate gives the risks, and the risk method keeps them.",
+            )
         )
     if outlook.longest_life:
         hours, name = outlook.longest_life
         life = format_time(float(f"{hours:.2g}"), problem.study.unit)
         notes.append(
-            f"Run to failure, an article of {name} lasts about {life}. Give test_hours or a "
-            "calendar limit to stop sooner."
+            Note(
+                f"Run to failure, an article of {name} lasts about {life}.",
+                advice=" Give test_hours or a calendar limit to stop sooner.",
+            )
         )
     if tracks.zero_failures and problem.system.tied:
         notes.append(
@@ -342,9 +353,11 @@ def plan_notes(
 
 
 def _stepwise_notes(problem: Problem) -> list[str]:
-    notes = []
+    notes: list[str] = []
     if problem.tracks.worth.any():
-        notes.append("The bier method buys no other source; the optimal method does.")
+        notes.append(
+            Note("The bier method buys no other source", advice="; the optimal method does.")
+        )
     if problem.standing.simulated:
         notes.append("Between the steps that were simulated, the history's bound is interpolated.")
     if not problem.system.exact:

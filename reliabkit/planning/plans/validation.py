@@ -16,7 +16,7 @@ from reliabkit.analysis.posterior.truths import Truths
 from reliabkit.common import checks
 from reliabkit.common.arrays import Bools, Ints, Seed
 from reliabkit.common.display import counted, format_percent, listed
-from reliabkit.common.errors import InputError, located
+from reliabkit.common.errors import InputError, Note, located
 from reliabkit.common.randomness import derived, seed_from
 from reliabkit.model.component import Component, experiment_of, offers, untestable_because
 from reliabkit.model.knowledge import Source
@@ -132,11 +132,14 @@ def _count(
 
 
 def _notes(options: Sequence[TestOption], unsettled: int, draws: int) -> list[str]:
-    notes = []
+    notes: list[str] = []
     if endless := [option.name for option in options if math.isinf(option.hours)]:
         notes.append(
-            f"Articles of {listed(endless)} are taken to run to failure. If they stop sooner, "
-            "give the calendar or their test_hours: the risks are then larger."
+            Note(
+                f"Articles of {listed(endless)} are taken to run to failure.",
+                advice=" If they stop sooner, give the calendar or their test_hours: the risks "
+                "are then larger.",
+            )
         )
     if unsettled:
         notes.append(

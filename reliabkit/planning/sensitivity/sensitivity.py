@@ -20,7 +20,7 @@ from reliabkit.common.display import (
     frame,
     listed,
 )
-from reliabkit.common.errors import InputError
+from reliabkit.common.errors import InputError, Note
 from reliabkit.common.progress import progress
 from reliabkit.common.randomness import seed_from
 from reliabkit.model.component import has_formula, states_prior
@@ -260,12 +260,15 @@ def _campaign_notes(
             else "The design could not keep the consumer's limit for the unknown components."
         )
     if untested := untested_in(campaign):
-        notes.append(f"The campaign seldom or never tests {listed(untested)}.")
+        notes.append(Note(f"The campaign seldom or never tests {listed(untested)}.", "scenario"))
     if life_tests:
         notes.append(
-            "A wrong acceleration or shape leaves the reliability in service as it was, and "
-            "changes what the tests show. A constant rate has a shape of 1, and a plain test "
-            "an acceleration of 1."
+            Note(
+                "A wrong acceleration or shape leaves the reliability in service as it was, and "
+                "changes what the tests show. A constant rate has a shape of 1, and a plain test "
+                "an acceleration of 1.",
+                "scenario",
+            )
         )
     if worst is not None:
         notes.append(
