@@ -11,7 +11,7 @@ import math
 import warnings
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -23,8 +23,9 @@ from reliabkit.analysis.posterior.system import System, system_of
 from reliabkit.analysis.posterior.tempering import BLOCKS
 from reliabkit.analysis.standing import Assessment, assessed, target_of
 from reliabkit.common.arrays import Floats, Seed
-from reliabkit.common.display import Table, format_percent, frame, over_time
+from reliabkit.common.display import Table, format_percent, over_time
 from reliabkit.common.errors import ApproximationWarning, InputError
+from reliabkit.common.lazy import pd
 from reliabkit.common.randomness import derived, seed_from
 from reliabkit.engine.limit import HOW_TO_RAISE
 from reliabkit.model.requirement import Requirement
@@ -61,9 +62,6 @@ def assess(
         return without_priors(system, assess(study, time=time, rng=rng))
     return assessed(CredibleBound(system, bound, confidence), seed_from(rng))
 
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _TOLERANCES = (1e-2, 1e-3, 1e-5)  # the later ones only while the verdict is in doubt
 
@@ -102,7 +100,9 @@ class BracketedAssessment(Assessment):
         return {**super().to_dict(), "bracket": self.bracket.to_dict()}
 
     def to_frame(self) -> pd.DataFrame:
-        ends = frame([{"bracket_lower": self.bracket.lower, "bracket_upper": self.bracket.upper}])
+        ends = pd.DataFrame(
+            [{"bracket_lower": self.bracket.lower, "bracket_upper": self.bracket.upper}]
+        )
         return super().to_frame().drop(columns="bracket").join(ends)
 
     def _tables(self) -> list[Table]:

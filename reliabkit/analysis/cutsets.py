@@ -6,19 +6,17 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from reliabkit.analysis.posterior.system import system_of
 from reliabkit.common import checks
-from reliabkit.common.display import Result, Table, counted, format_probability, frame, listed
+from reliabkit.common.display import Result, Table, counted, format_probability, listed
 from reliabkit.common.errors import InputError
+from reliabkit.common.lazy import pd
 from reliabkit.engine.cutsets import minimal_sets
 from reliabkit.model.study import Study, unknown_units
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # Up to this many, all are listed by default; past it, only the most probable.
 _ALL_UP_TO = 100_000
@@ -85,7 +83,7 @@ class CutSets(Result):
         }
         if self.probabilities is not None:
             columns["probability"] = np.array(self.probabilities, float)
-        return frame(columns)
+        return pd.DataFrame(columns)
 
     def _tables(self) -> list[Table]:
         orders = [(str(order), _amount(count)) for order, count in self.by_order.items()]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from reliabkit.analysis.bounds import reaches
 from reliabkit.analysis.credible_bound import (
@@ -22,12 +22,9 @@ from reliabkit.common.display import (
     Table,
     format_percent,
     format_probability,
-    frame,
     over_time,
 )
-
-if TYPE_CHECKING:
-    import pandas as pd
+from reliabkit.common.lazy import pd
 
 _FIELDS = (
     *("nominal", "unreliability", "mean", "variance", "exact", "lower", "upper"),
@@ -98,7 +95,9 @@ class Assessment(Result):
         }
 
     def to_frame(self) -> pd.DataFrame:
-        return frame([{key: value for key, value in self.to_dict().items() if key != "notes"}])
+        return pd.DataFrame(
+            [{key: value for key, value in self.to_dict().items() if key != "notes"}]
+        )
 
     def _tables(self) -> list[Table]:
         def error(value: float) -> str:

@@ -18,6 +18,7 @@ from reliabkit.cli.options import (
     number,
     numbers,
 )
+from reliabkit.common.lazy import pd
 
 _MEASURES_HELP = (
     "Separated by commas: birnbaum, improvement, criticality, raw, rrw, diagnostic, "
@@ -81,8 +82,6 @@ def importance(
             since=job.duration("--since", since),
             rng=seed,
         )
-    import pandas as pd
-
     with pd.option_context("display.max_rows", None):
         job.answer(table, table.as_json() if as_json else None)
 

@@ -1,6 +1,6 @@
 """Checks on values, and on lists of them. Each returns the clean value or raises InputError.
 
-NumPy loads only in the checks that need it, so that `--help` stays quick.
+NumPy loads only in the checks that use it, so that `--help` stays quick.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from reliabkit.common.errors import InputError
+from reliabkit.common.lazy import np
 
 MAX_COMPONENTS = 100_000
 MAX_COUNT = 10**9
@@ -132,8 +133,6 @@ def known_keys(given: Iterable[object], known: Collection[str]) -> None:
 
 
 def is_many(value: object) -> bool:
-    import numpy as np
-
     return np.iterable(value) and not isinstance(value, str | bytes)
 
 
@@ -150,8 +149,6 @@ def each(name: str, values: object, check: Check[T]) -> list[T]:
 
 def numbers(name: str, given: object, check: Check[float]) -> Floats:
     """A number or an array of them, each of which passes `check`."""
-    import numpy as np
-
     cells = np.asarray(given, dtype=object)
     if cells.ndim == 0:
         return np.array(check(name, cells.item()), float)
@@ -163,8 +160,6 @@ def numbers(name: str, given: object, check: Check[float]) -> Floats:
 
 def together(**arrays: Floats) -> tuple[Floats, ...]:
     """The arrays, broadcast to one shape."""
-    import numpy as np
-
     try:
         return tuple(np.broadcast_arrays(*arrays.values()))
     except ValueError:

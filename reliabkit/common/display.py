@@ -8,10 +8,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from decimal import Decimal
 from html import escape
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-if TYPE_CHECKING:
-    import pandas as pd
+from reliabkit.common.lazy import pd
 
 TEXT_WIDTH = 88
 _WEEK, _YEAR = 168, 8760
@@ -156,6 +155,4 @@ class Result(ABC):
 
 def frame(*args: Any, **kwargs: Any) -> pd.DataFrame:
     """A DataFrame. pandas loads only now, since most commands never need it."""
-    import pandas as pd
-
     return pd.DataFrame(*args, **kwargs)

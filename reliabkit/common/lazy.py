@@ -1,6 +1,6 @@
-"""Two ways to start sooner: import `scipy.special` late, and pause the garbage collector.
+"""Two ways to start sooner: import slow libraries on first use, and pause the garbage collector.
 
-It takes a fifth of a second, and a tree of plain probabilities never needs it.
+Each of these libraries takes a fifth of a second or more, and many commands never need it.
 """
 
 import gc
@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["special"]
+__all__ = ["np", "optimize", "pd", "special", "stats", "uncollected"]
 
 
 class _OnFirstUse:
@@ -25,9 +25,13 @@ class _OnFirstUse:
 
 
 if TYPE_CHECKING:
-    from scipy import special
+    import numpy as np
+    import pandas as pd
+    from scipy import optimize, special, stats
 else:
-    special = _OnFirstUse("scipy.special")
+    np, pd = _OnFirstUse("numpy"), _OnFirstUse("pandas")
+    optimize, special = _OnFirstUse("scipy.optimize"), _OnFirstUse("scipy.special")
+    stats = _OnFirstUse("scipy.stats")
 
 
 @contextmanager

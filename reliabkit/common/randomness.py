@@ -9,6 +9,7 @@ import numpy as np
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats, Seed
 from reliabkit.common.errors import InputError
+from reliabkit.common.lazy import special, stats
 
 
 def seed_from(rng: Seed) -> int:
@@ -32,15 +33,11 @@ def derived(seed: int, *purpose: int) -> int:
 
 def sobol(rows: int, rng: np.random.Generator) -> Any:
     """Scrambled Sobol' points in so many dimensions, or in as many as SciPy has."""
-    from scipy.stats import qmc
-
-    return qmc.Sobol(min(rows, qmc.Sobol.MAXDIM), rng=rng)
+    return stats.qmc.Sobol(min(rows, stats.qmc.Sobol.MAXDIM), rng=rng)
 
 
 def normal_scores(rows: int, draws: int, rng: np.random.Generator) -> Floats:
     """Standard normal, a column a draw: quasi-random, unless there are too many rows for that."""
-    from scipy import special, stats
-
     if not 0 < rows <= stats.qmc.Sobol.MAXDIM:
         return rng.standard_normal((rows, draws))
     # The points are multiples of 2^-30, and 0 has no score.

@@ -7,17 +7,14 @@ from abc import abstractmethod
 from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from scipy import special
 
 from reliabkit.common import checks
 from reliabkit.common.display import Result, Table, counted, format_number
 from reliabkit.common.errors import InputError
+from reliabkit.common.lazy import pd
 from reliabkit.demonstration.hazards import allowed_text, hours_text, risk_text
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # A time that equals a boundary must count as on it, whatever rounding does to their product.
 ON_BOUNDARY = 1 + 1e-12

@@ -12,15 +12,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from numbers import Real
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
-from reliabkit.common.display import Table, counted, format_number, frame
+from reliabkit.common.display import Table, counted, format_number
 from reliabkit.common.errors import InputError
+from reliabkit.common.lazy import pd
 from reliabkit.demonstration.acceptance import AcceptancePlan, checked_ratio
 
 # Chances below this are dropped: they change no answer, and subnormal numbers are very slow.
@@ -154,9 +155,6 @@ def _longest_repeat(steps: Floats, tolerance: float) -> tuple[int, int]:
     return int(breaks[longest]), int(breaks[longest + 1] - breaks[longest] - 1) // 2
 
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 MAX_ROWS = 10_000
 ROWS_SHOWN = 30
 
@@ -206,7 +204,7 @@ class SequentialPlan(AcceptancePlan):
 
     def to_frame(self) -> pd.DataFrame:
         columns = {"reject": self.reject_times, "accept": self.accept_times}
-        return frame(columns, dtype=float).rename_axis("failures")
+        return pd.DataFrame(columns, dtype=float).rename_axis("failures")
 
     def _tables(self) -> list[Table]:
         def row(failures: int) -> list[str]:

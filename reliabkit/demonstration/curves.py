@@ -4,20 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reliabkit.common import checks
-from reliabkit.common.display import frame
 from reliabkit.common.errors import InputError
+from reliabkit.common.lazy import pd
 from reliabkit.demonstration.acceptance import FixedPlan
 from reliabkit.demonstration.boundaries import SequentialPlan
 from reliabkit.demonstration.mtbf import MtbfPlan
 from reliabkit.demonstration.weibull import WeibullPlan
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 AnyPlan = MtbfPlan | WeibullPlan | FixedPlan | SequentialPlan
 POINTS = 61
@@ -43,7 +39,7 @@ def operating_characteristic(plan: AnyPlan, values: Iterable[float] | None = Non
     }
     if isinstance(plan, FixedPlan | SequentialPlan):
         columns["expected_time"] = [plan.expected_time(truth) for truth in truths]
-    return frame(columns)
+    return pd.DataFrame(columns)
 
 
 def _span(plan: AnyPlan) -> list[float]:

@@ -13,6 +13,7 @@ from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.display import counted, format_number, format_percent
 from reliabkit.common.errors import InputError
+from reliabkit.common.lazy import optimize
 from reliabkit.engine.confidence_limits import poisson_limit
 
 # Two confidences, or logarithms of lives, that are closer than this differ by rounding alone.
@@ -33,13 +34,12 @@ def log_limit(failures: int, confidence: float) -> float:
 
 def log_time_of_total(log_times: Floats, shapes: Floats) -> float:
     """log t, where the sum of (t / time)^shape over the units is 1."""
-    from scipy.optimize import brentq
 
     def excess(log_time: float) -> float:
         return float(special.logsumexp(shapes * (log_time - log_times)))
 
     low = np.min(log_times - (math.log(len(shapes)) + 1) / shapes)
-    return float(brentq(excess, low, np.min(log_times + 1 / shapes), xtol=1e-14))
+    return float(optimize.brentq(excess, low, np.min(log_times + 1 / shapes), xtol=1e-14))
 
 
 def checked_shape(value: object) -> float:

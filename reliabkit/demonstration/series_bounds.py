@@ -19,15 +19,16 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
-from reliabkit.common.display import Result, Table, counted, format_number, format_percent, frame
+from reliabkit.common.display import Result, Table, counted, format_number, format_percent
 from reliabkit.common.errors import ApproximationWarning, InputError, located
+from reliabkit.common.lazy import pd
 from reliabkit.demonstration.hazards import (
     BELOW_ONE,
     ROUNDING,
@@ -41,9 +42,6 @@ from reliabkit.demonstration.hazards import (
     log_limit,
     log_time_of_total,
 )
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class UnitTest(NamedTuple):
@@ -201,7 +199,7 @@ class SeriesLife(Result):
             "equivalent_hours": self.equivalent_hours,
             "life": self.unit_lives,
         }
-        return frame(columns, index=list(self.names)).rename_axis("unit")
+        return pd.DataFrame(columns, index=list(self.names)).rename_axis("unit")
 
     def _tables(self) -> list[Table]:
         header = ("", "shape", "articles", "failures", "zero-failure time (h)", "own life (h)")

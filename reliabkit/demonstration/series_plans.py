@@ -6,15 +6,15 @@ import math
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
 
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
-from reliabkit.common.display import Result, Table, counted, format_number, format_percent, frame
+from reliabkit.common.display import Result, Table, counted, format_number, format_percent
 from reliabkit.common.errors import ApproximationWarning
+from reliabkit.common.lazy import pd
 from reliabkit.demonstration.hazards import (
     BELOW_ONE,
     ROUNDING,
@@ -32,9 +32,6 @@ from reliabkit.demonstration.hazards import (
 )
 from reliabkit.demonstration.series_bounds import METHODS, named_units
 from reliabkit.engine.confidence_limits import binomial_limit, binomial_outcome, worst_shares
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -88,7 +85,7 @@ class SeriesPlan(Result):
             "life": self.unit_lives,
             "needed_life": self.needed_lives,
         }
-        return frame(columns, index=list(self.names)).rename_axis("unit")
+        return pd.DataFrame(columns, index=list(self.names)).rename_axis("unit")
 
     def _tables(self) -> list[Table]:
         header = ("", "shape", "test (h)", "own life shown (h)", "true life needed (h)")

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
+from reliabkit.common.lazy import pd
 from reliabkit.files.tables.asides import is_total
 from reliabkit.files.tables.cells import shown_text
 from reliabkit.files.tables.grid import Grid
 from reliabkit.files.tables.layout import Column, Context, Kind, Layout
 from reliabkit.files.tables.reader import Table, read_sparing_guesses, read_table
 from reliabkit.files.text import PathLike, checked_encoding
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _RATINGS = {
     "severity": "s,sev,gravité,sévérité,g",

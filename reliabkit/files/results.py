@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from reliabkit.common import checks
 from reliabkit.common.display import counted, listed
 from reliabkit.common.errors import InputError, located
+from reliabkit.common.lazy import pd
 from reliabkit.common.outcomes import is_not_begun, is_outcome
 from reliabkit.common.units import HOURS, folded, ratio
 from reliabkit.files.result_rows import (
@@ -136,9 +137,6 @@ RESULTS = Layout(
     },
 )
 
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _OF_ALL_ARTICLES = re.compile(r"total|cumul|accumulated|\bcum\b")
 

@@ -20,8 +20,15 @@ from reliabkit.files.structures import Spelling
 from reliabkit.files.text import composed, decode, parse_document
 from reliabkit.model.component import KEYS, Component
 from reliabkit.model.customer import UNKNOWN, their_keys, unknown_to_customer
-from reliabkit.model.formula import OPERATIONS, Formula, Step, Unknown
-from reliabkit.model.joint_formula import DEVIATES, JointFormula, check_joint
+from reliabkit.model.formula import (
+    DEVIATES,
+    OPERATIONS,
+    Formula,
+    JointFormula,
+    Step,
+    Unknown,
+    check_joint,
+)
 from reliabkit.model.priors.laws import Adjusted, Demand, Law, PeriodicTest, Repairable, Wear
 from reliabkit.model.priors.supplied import Distribution
 from reliabkit.model.readings import Reading

@@ -11,8 +11,7 @@ from typing import Any
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError, located
 from reliabkit.model.experiments import DemandTest, Experiment, LifeTest, RangedLifeTest
-from reliabkit.model.formula import Formula, Unknown
-from reliabkit.model.joint_formula import ROWS, JointFormula, Rows
+from reliabkit.model.formula import ROWS, Formula, JointFormula, Rows, Unknown
 from reliabkit.model.knowledge import (
     DATA_KEYS,
     KNOWLEDGE_CHECKS,

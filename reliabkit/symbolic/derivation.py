@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
 from reliabkit.common import checks
-from reliabkit.common.display import Result, Table, counted, frame, listed
+from reliabkit.common.display import Result, Table, counted, listed
 from reliabkit.common.errors import InputError, located
+from reliabkit.common.lazy import pd
 from reliabkit.model.structure import Structure, failure_graph
 from reliabkit.model.study import Study
 from reliabkit.symbolic.algebra import (
@@ -21,9 +22,6 @@ from reliabkit.symbolic.algebra import (
     knowledge_of,
     readable,
 )
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # A formula can have 3^units terms.
 MOST_UNITS = 7
@@ -102,7 +100,7 @@ class Derivation(Result):
     def to_frame(self) -> pd.DataFrame:
         """The formulas, laid out as `importance` lays out its numbers."""
         columns = {measure: dict(getattr(self, measure)) for measure in _MEASURES}
-        return frame(columns).rename_axis("component")
+        return pd.DataFrame(columns).rename_axis("component")
 
     def _tables(self) -> list[Table]:
         numbers = [(name, str(i)) for i, name in enumerate(self.components, start=1)]

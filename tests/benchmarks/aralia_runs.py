@@ -91,9 +91,9 @@ def solve(path):
 
 
 def forget_diagrams():
-    from reliabkit.analysis.posterior import system as compiled
+    from reliabkit.analysis.posterior import system
 
-    compiled._within_limit.cache_clear()
+    system._within_limit.cache_clear()
 
 
 def details(path):

@@ -2,8 +2,7 @@ import hashlib
 
 import numpy as np
 
-from reliabkit.model.formula import Step
-from reliabkit.model.joint_formula import ROWS, JointFormula
+from reliabkit.model.formula import ROWS, JointFormula, Step
 
 
 def test_the_table_is_the_one_that_saved_campaigns_rest_on():

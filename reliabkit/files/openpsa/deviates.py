@@ -15,10 +15,10 @@ import numpy as np
 
 from reliabkit.common import checks
 from reliabkit.common.errors import ApproximationWarning, InputError
-from reliabkit.common.lazy import special
+from reliabkit.common.lazy import optimize, special
 from reliabkit.files.openpsa.values import Deviate, Term, Value, drawn, settled, typical
 from reliabkit.model.component import Component, prior_of
-from reliabkit.model.joint_formula import DEVIATES
+from reliabkit.model.formula import DEVIATES
 from reliabkit.model.knowledge import LEAST_ALPHA, Z_95
 from reliabkit.model.priors.base import Prior
 from reliabkit.model.priors.conjugate import Beta, Gamma
@@ -280,9 +280,8 @@ def cut_at_zero(deviate: Deviate, notes: list[Warning]) -> dict[str, Any]:
 
 def _centre(mean: float) -> float:
     """Of the normal law of deviation 1 whose part above zero has this mean."""
-    from scipy.optimize import brentq
 
     def missed(centre: float) -> float:
         return centre + _STANDARD.pdf(centre) / _STANDARD.cdf(centre) - mean
 
-    return float(brentq(missed, 0, mean, xtol=1e-15))
+    return float(optimize.brentq(missed, 0, mean, xtol=1e-15))

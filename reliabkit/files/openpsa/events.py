@@ -25,8 +25,7 @@ from reliabkit.files.openpsa.values import (
     typical,
 )
 from reliabkit.model.common_cause import weighted
-from reliabkit.model.formula import Formula, Unknown, periodic_test
-from reliabkit.model.joint_formula import MIDDLE_ROW, JointFormula
+from reliabkit.model.formula import MIDDLE_ROW, Formula, JointFormula, Unknown, periodic_test
 from reliabkit.model.priors.laws import Adjusted, Demand, Law, Repairable, Wear
 
 PLAIN = Adjusted()

@@ -35,7 +35,7 @@ from reliabkit.files.openpsa.values import (
     typical,
 )
 from reliabkit.model.common_cause import shares
-from reliabkit.model.joint_formula import DEVIATES
+from reliabkit.model.formula import DEVIATES
 
 
 class _Context(NamedTuple):

@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 from reliabkit.common import checks
 from reliabkit.common.errors import InputError
-from reliabkit.model.formula import OPERATIONS
-from reliabkit.model.joint_formula import DEVIATES
+from reliabkit.model.formula import DEVIATES, OPERATIONS
 
 # Our own `<attribute>`s: a name that the format forbids, such as "pump A", and the study's time.
 TRUE_NAME = "reliabkit-name"

@@ -10,8 +10,7 @@ from reliabkit.files.openpsa.deviates import Keys, deviate, scaled, stated
 from reliabkit.files.openpsa.events import PLAIN, Event, Quantity
 from reliabkit.files.openpsa.values import Deviate, Value
 from reliabkit.model.component import KEYS, Component, prior_of
-from reliabkit.model.formula import Formula, Unknown
-from reliabkit.model.joint_formula import JointFormula
+from reliabkit.model.formula import Formula, JointFormula, Unknown
 from reliabkit.model.knowledge import DATA_KEYS, KNOWLEDGE_CHECKS
 from reliabkit.model.priors.laws import Adjusted, Demand, Wear
 from reliabkit.model.priors.supplied import is_distribution

@@ -18,8 +18,7 @@ from reliabkit.files.openpsa.grammar import OWN_TIME, TRUE_NAME
 from reliabkit.files.openpsa.values import MISSION_TIME
 from reliabkit.model.common_cause import expanded, free_name
 from reliabkit.model.component import Component, has_range, laws_of, states_nothing, wear_of
-from reliabkit.model.formula import Formula, Unknown
-from reliabkit.model.joint_formula import DEVIATES
+from reliabkit.model.formula import DEVIATES, Formula, Unknown
 from reliabkit.model.knowledge import KNOWLEDGE_CHECKS
 from reliabkit.model.priors.laws import Adjusted, Demand, Law, PeriodicTest, Repairable, Wear
 from reliabkit.model.structure import SINK, SOURCE, Edges, Row

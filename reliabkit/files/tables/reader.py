@@ -11,11 +11,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import chain, repeat
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from reliabkit.common import checks
-from reliabkit.common.display import frame, listed
+from reliabkit.common.display import listed
 from reliabkit.common.errors import InputError, located
+from reliabkit.common.lazy import pd
 from reliabkit.common.units import HOURS, folded
 from reliabkit.files.tables.cells import (
     Cell,
@@ -52,10 +53,6 @@ from reliabkit.files.tables.locating import split_sheet
 from reliabkit.files.tables.stray_units import stated_units
 from reliabkit.files.text import PathLike
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-
 T = TypeVar("T")
 # Enough for a dozen columns to be set aside, one after another.
 _MOST_READINGS = 30
@@ -74,7 +71,7 @@ class Table:
     unit: str | None
 
     def to_frame(self) -> pd.DataFrame:
-        table = frame(self.columns, index=self.rows).rename_axis("row")
+        table = pd.DataFrame(self.columns, index=self.rows).rename_axis("row")
         table.attrs["source"] = self.source
         return table
 

@@ -13,7 +13,7 @@ import numpy as np
 from reliabkit.common import checks
 from reliabkit.common.arrays import Floats
 from reliabkit.common.errors import InputError
-from reliabkit.common.lazy import special
+from reliabkit.common.lazy import optimize, special, stats
 from reliabkit.model.priors.base import Gaps, Prior, log_chance_in
 from reliabkit.model.priors.expectations import Quadrature, hazard
 
@@ -75,8 +75,6 @@ def distribution_from(key: str, value: Any, *, most: float) -> Distribution:
 
 
 def _named_law(key: str, given: Mapping[str, Any]) -> Any:
-    from scipy import stats
-
     terms = dict(given)
     family = getattr(stats, str(terms.pop("distribution", "")), None)
     if not isinstance(family, stats.rv_continuous):
@@ -92,8 +90,6 @@ def _named_law(key: str, given: Mapping[str, Any]) -> Any:
 
 
 def _from_law(key: str, law: Any, most: float) -> Distribution:
-    from scipy import stats
-
     from reliabkit.common.distributions import distribution
 
     with warnings.catch_warnings(action="ignore"):
@@ -116,7 +112,8 @@ def _from_law(key: str, law: Any, most: float) -> Distribution:
     logs[middle::-1] = np.minimum.accumulate(logs[middle::-1])
     stored, name = None, "a distribution of your own"
     family = law.dist if hasattr(law, "dist") else law
-    if family is not law and type(vars(stats).get(family.name, 0)) is type(family):
+    namesake: Any = getattr(stats, str(family.name), None) if family is not law else None
+    if type(namesake) is type(family):
         names = [*filter(None, (family.shapes or "").split(", ")), "loc", "scale"]
         terms = {k: float(v) for k, v in [*zip(names, law.args, strict=False), *law.kwds.items()]}
         stored = {"distribution": family.name, **terms}
@@ -156,8 +153,6 @@ def _with_mean(curve: Distribution, mean: float, most: float) -> Distribution:
 
     So those move most, and one outlier leaves the other quantiles alone.
     """
-    from scipy import optimize
-
     logs = np.frombuffer(curve.log_values)
 
     def stretched(by: float) -> Distribution:
