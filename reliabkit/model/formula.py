@@ -1,9 +1,8 @@
 """A probability given as arithmetic on the time and on uncertain quantities.
 
-One that rests on several deviates is a table of their joint draws.
-
-Events that have a deviate in common read the same row, which keeps their dependence. The one
-uncertain quantity of their component is then the number of the row.
+One that rests on several deviates is a table of their joint draws. Events that have a deviate in
+common read the same row, which keeps their dependence. The one uncertain quantity of their
+component is then the number of the row.
 
 Each of Open-PSA's deviates has a mean, and a value at any probability. An argument may be an
 array, since it may itself be uncertain.
