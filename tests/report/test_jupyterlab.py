@@ -49,7 +49,7 @@ def lab(page, root, tmp_path):
             server.kill()
 
 
-def test_the_first_notebook_runs_and_its_slider_changes_the_decision(page, lab):
+def test_the_first_notebook_runs_and_its_slider_moves_the_path(page, lab):
     from playwright.sync_api import expect
 
     page.set_default_timeout(PATIENCE_MS)
@@ -60,6 +60,9 @@ def test_the_first_notebook_runs_and_its_slider_changes_the_decision(page, lab):
         "jupyterapp.shell.currentWidget.model.toJSON().cells.flatMap(cell => cell.outputs ?? [])"
     )
     assert not [output for output in outputs if output["output_type"] == "error"]
+    # JupyterLab paints standard error pink, even where a progress bar has wiped itself.
+    assert not [output for output in outputs if output.get("name") == "stderr"]
+    assert "Designing" not in json.dumps(outputs)
 
     # JupyterLab draws only the cells in view.
     page.evaluate(
@@ -70,8 +73,10 @@ def test_the_first_notebook_runs_and_its_slider_changes_the_decision(page, lab):
         }"""
     )
     widget = page.locator(".widget-interact").first
-    answer, readout = widget.locator(".jp-OutputArea-output"), widget.locator(".widget-readout")
+    answer, readout = widget.locator("p"), widget.locator(".widget-readout")
     expect(answer).to_contain_text("Accept, after stage", timeout=PATIENCE_MS)
+    path = widget.locator("img")
+    before = path.get_attribute("src")
     handle, track = widget.locator(".noUi-handle").first, widget.locator(".noUi-base").first
     handle.hover()
     box = track.bounding_box()
@@ -81,4 +86,6 @@ def test_the_first_notebook_runs_and_its_slider_changes_the_decision(page, lab):
     expect(readout).to_have_text("3.00", timeout=PATIENCE_MS)
     # Parts that fail three times as often as believed.
     expect(answer).to_contain_text("Reject, after stage", timeout=PATIENCE_MS)
+    expect(path).to_be_visible(timeout=PATIENCE_MS)
+    assert path.get_attribute("src") != before
     assert not page.outside

@@ -15,7 +15,7 @@ from tools.notebooks import NOTEBOOKS
 RESEARCH = [p for p in sorted(NOTEBOOKS.glob("*.ipynb")) if "study_file" in defaults(read(p))]
 BRIDGE = "../data/bridge.toml"
 # This one mixes rates, demands, ageing and shared units.
-SECOND_STUDIES = dict.fromkeys(["01", "03", "11"], "../data/cooling_loop.toml")
+SECOND_STUDIES = dict.fromkeys(["01", "03", "11", "26"], "../data/cooling_loop.toml")
 # Between them, the targets are harder, met already and out of reach.
 SECOND_TARGETS = {
     "00": 0.8,
@@ -28,14 +28,15 @@ SECOND_TARGETS = {
     "11": 0.99,
 }
 # Less simulation, where a notebook has a parameter for it.
-LIGHTER = {"systems": 2, "campaigns": 5_000, "stages": 2}
+LIGHTER = {"systems": 2, "campaigns": 5_000, "stages": 2, "parts": 1}
 # What a publication prints is no result of these runs.
 QUOTATION = re.compile(r"thesis (prints|reports|describes|confirms|validated)|as printed|her plan")
 
 
 def run(path, folder, **parameters):
     """The text of every output."""
-    parameters |= {name: value for name, value in LIGHTER.items() if name in defaults(read(path))}
+    own = defaults(read(path))
+    parameters |= {name: min(most, int(own[name])) for name, most in LIGHTER.items() if name in own}
     with mock.patch.dict(os.environ, ENVIRONMENT):
         done = papermill.execute_notebook(
             path, None, parameters, cwd=folder, progress_bar=False, execution_timeout=300
@@ -66,6 +67,8 @@ def test_on_a_second_study(path, tmp_path):
     assert names_target(text, load_study(study_file).requirement.reliability)
     if not path.name.startswith(("04", "06")):  # Each ends with a proof on the thesis's structure.
         assert not re.search(r"\bc[1-4]\b", text)
+    if path.name.startswith("00"):  # Results at the means, where articles run for years.
+        assert "Accept, after stage" in text and "run until they fail" in text
 
 
 @pytest.mark.parametrize("path", RESEARCH, ids=lambda path: path.stem)
@@ -75,5 +78,7 @@ def test_at_a_second_target(path, tmp_path):
     target = SECOND_TARGETS.get(path.name[:2], round(own - (1 - own) / 25, 5))
     text = run(path, tmp_path, target=target)
     assert names_target(text, target)
+    if path.name.startswith("00"):
+        assert "Why test, when what is known shows the target already?" in text
     if path.name.startswith("01"):
         assert rk.plan(load_study(study_file, target), method="bier").summary in text

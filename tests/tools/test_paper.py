@@ -74,3 +74,20 @@ def test_a_contest_takes_any_number_of_rules_and_its_median_counts_failures(pape
     assert [text.get_text() for text in ax.texts] == ["median 2.50\nfailed 2/5"] * 11
     bars = [each for each in ax.collections if isinstance(each, mpl.collections.LineCollection)]
     assert {bar.get_segments()[0][0, 0] for bar in bars} == {2.5}
+
+
+@pytest.mark.parametrize(
+    ("keys", "rate"),
+    [
+        ({"rate": 1e-4}, 1e-4),
+        ({"rate": 1e-4, "test_hours": 500, "acceleration": 10}, 1e-3),
+        ({"probability": 0.1}, 0.1),
+    ],
+    ids=["to failure", "stopped", "on demand"],
+)
+def test_made_up_results_bear_out_the_mean_to_the_nearest_failure(paper, keys, rate):
+    study = rk.Study("a", {"a": {**keys, "alpha": 2}}, {"reliability": 0.87, "time": 1000})
+    results = paper.made_up_results(rk.campaign(study, stages=1, rule="table"))
+    expected = rate * results.hours.fillna(1).sum()
+    assert expected > 1
+    assert results.failed.sum() == pytest.approx(expected, abs=0.75)

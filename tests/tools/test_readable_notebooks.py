@@ -8,7 +8,7 @@ import pytest
 from tools.execution import read, tags
 from tools.notebooks import NOTEBOOKS
 
-READ_FOR_THEIR_MATHS = sorted([*NOTEBOOKS.glob("0[1-9]_*.ipynb"), *NOTEBOOKS.glob("25_*.ipynb")])
+READ_FOR_THEIR_MATHS = sorted([*NOTEBOOKS.glob("0?_*.ipynb"), *NOTEBOOKS.glob("2[05-7]_*.ipynb")])
 each_notebook = pytest.mark.parametrize("path", READ_FOR_THEIR_MATHS, ids=lambda path: path.stem)
 PRESENTATION = {
     *("plt", "sns", "ax", "ipywidgets", "display", "print", "plot"),
