@@ -68,8 +68,9 @@ class ByHand:
         self.campaign, self.study, self.rule = campaign, campaign.study, campaign._rule
         assert isinstance(campaign._applied.statistic, Estimate)
         self.estimate, self.time = campaign._applied.statistic, requirement_of(self.study).time or 1
-        self.tests = [each for each in self.rule.options if each.name in self.rule.levels[-1]]
-        self.effects = [e for e in effects_of(campaign) if e.credit and e.test in self.tests]
+        last = self.rule.levels[-1]
+        self.tests = [each for each in self.rule.options if each.name in last]
+        self.effects = [e for e in effects_of(campaign) if e.credit and e.test.name in last]
         self.known = known_in(campaign)
         edges = [edge for look in self.rule.looks for edge in (look.reject, look.accept)]
         texts = (wording.boundary_text(self.rule, edge) for edge in edges if math.isfinite(edge))
@@ -80,7 +81,7 @@ class ByHand:
         if rule.serial:
             run = "Run the tests one at a time, in the order of the last table."
         elif rule.stages == 1:
-            run = "Run these articles."
+            run = "There is one stage, at level 1."
         else:
             run = (
                 "Stage 1 runs level 1. A level gives the articles run in all by then: to go to "
@@ -125,6 +126,8 @@ class ByHand:
         )
         if any(each.shape and not each.test.source for each in self.effects):
             yield f"t is the time that an article ran, in {self.study.unit}, as on the bench."
+            if not any(bench.inspect_every for bench in self.study.benches.values()):
+                yield "For a failure known only to lie between two readings, t is midway."
         for name in (test.name for test in self.tests if test.name in self.study.benches):
             if len((bench := self.study.benches[name]).names) > 1:
                 yield (
@@ -153,7 +156,10 @@ class ByHand:
             return f"{test.source}, which estimates a life t: {adds}, and {weight} to F"
         if test.source:
             return f"{test.source}: {weight}, and the failures that it reports among those to F"
-        where = f"on {test.name}: " * (test.name != effect.part and len(self.tests) > 1)
+        by_unit = effect.credit is not None and len(alike(effect.credit)) > 1
+        where = f"on {test.name}: " * (
+            by_unit or (test.name != effect.part and len(self.tests) > 1)
+        )
         if not effect.shape:
             return f"{where}1"
         whole = f", which is {self._exposure(effect, test.hours):.7g} for a full test"
@@ -161,7 +167,8 @@ class ByHand:
 
     def _symbols(self, credit: Credit) -> Iterator[tuple[str, float, list[str]]]:
         for share, units in (groups := alike(credit)).items():
-            yield f"R({credit.name if len(groups) == 1 else listed(units, 2)})", share, units
+            own = f"each of {listed(units, 2)}" if len(units) > 1 else units[0]
+            yield f"R({credit.name if len(groups) == 1 else own})", share, units
 
     def _chance(self, credit: Credit, share: float, failures: str, exposure: str) -> str:
         if credit.name in self.known:
@@ -306,7 +313,8 @@ class ByHand:
         rows: list[dict[str, Any]] = []
         told, unit, one_failed = [], self.study.unit, False
         for test in (each for each in self.tests if each.name in self.rule.first):
-            own = [each for each in self.effects if each.test == test]
+            if not (own := [each for each in self.effects if each.test is test]):
+                continue
             effect, count = max(own, key=lambda e: bool(e.shape)), self.rule.first[test.name]
             row = {"component": test.name, "count": count, "stage": 1, "failed": False}
             failure = row | {"failed": True, "mode": effect.part}

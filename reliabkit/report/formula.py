@@ -177,8 +177,12 @@ class Formula:
         table = diagram_of(structure, tuple(inputs)).table
         # The diagram is true when the system has failed.
         slots = [_ONE, _ZERO, *inputs.values()]
+        uses = Counter(slot for _, *below in table.nodes() for slot in below)
         for node, tested, if_failed, if_working in table.nodes():
             ways = [slots[tested], slots[if_working]], [_not(slots[tested]), slots[if_failed]]
             term = _sum(map(_product, ways))
-            slots.append(term if node == table.root else self._named(term, "node"))
+            # A product that is used once needs no line of its own.
+            brief = term.binding == _PRODUCT and term.symbols.count("×") < _MOST_FACTORS
+            unnamed = node == table.root or (brief and uses[node] == 1)
+            slots.append(term if unnamed else self._named(term, "node"))
         return slots[table.root]

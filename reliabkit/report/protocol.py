@@ -81,11 +81,13 @@ class Protocol(ABC):
 
     def claim(self, found: Assessment) -> str:
         """What a bound shows. It never calls the target met where the rule does not accept."""
+        disputed = bool(self.study.customer) and found is self.standing
+        whose = " That rests on the supplier's priors." * disputed
         if not (self.withheld and found.met):
-            return found.summary
+            return found.summary + whose
         return (
-            f"{replace(found, target=None).summary} That is for information: the decision is by "
-            "the agreed rule, and not by this bound."
+            f"{replace(found, target=None).summary}{whose} It is for information: the decision "
+            "is by the agreed rule, and not by this bound."
         )
 
     def opening(self, title: str, warned: Sequence[str]) -> Html:

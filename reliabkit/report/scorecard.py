@@ -167,7 +167,7 @@ class _Scorecard:
     def _rule(self, sheet: _Sheet) -> dict[str, str]:
         tests = []
         for test in self.rule.options:
-            own = [each for each in self.effects if each.test == test]
+            own = [each for each in self.effects if each.test is test]
             bench, timed = self.study.benches.get(test.name), any(each.shape for each in own)
             planned = min(test.hours or math.inf, 1e99) if timed else 0
             inspected = (bench and bench.inspect_every) or 0
@@ -264,7 +264,7 @@ class _Scorecard:
             line(f"{name}: still to run", f'MAX({level}-{run},"<="&@$1),0)')
         missing, units = f"SUM(@3:@{sheet.row})", dict[str, Term]()
         for credit in self.rule.credits:
-            added = [self._totals(n, e) for n, e in enumerate(self.effects) if e.credit == credit]
+            added = [self._totals(n, e) for n, e in enumerate(self.effects) if e.credit is credit]
             failures, exposure = (
                 line(f"{credit.name}: {what}", "+".join([repr(start), *(t[k] for t in added)]))
                 for k, (what, start) in enumerate(
@@ -307,9 +307,8 @@ class _Scorecard:
         wrong = f'MATCH(1,INDEX(({problems}<>"")*1,0),0)'
         read = f"INDEX(Results!$A:$A,1):INDEX(Results!$H:$H,{self.last})"
         beyond = f"COUNTA(Results!$A:$H)>COUNTA({read})"
-        sheet.cells.cell(sheet.add(f"Scorecard: {title}"), 1).font = Font(
-            name="Calibri", size=14, bold=True
-        )
+        sheet.add(f"Scorecard: {title}")
+        sheet.cells["A1"].font = Font(name="Calibri", size=14, bold=True)
         sheet.add(f"Checksum of the campaign: {checksum_of(self.campaign)}")
         sheet.add()
         verdict = f'IF(B5<>"","check the results",IF({unfinished},"continue",{decision}))'

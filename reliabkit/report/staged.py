@@ -236,7 +236,8 @@ class Staged(Protocol):
         timeline = any(test.name in self.study.benches for test in tests)
         return section(
             "The tests" if campaign.status == "met" else "The best tests within the limits",
-            "Stages follow one another. Within a stage, different tests run side by side"
+            "Stages follow one another. " * later
+            + "Within a stage, different tests run side by side"
             + ", and the runs of a bench follow one another." * timeline
             + "." * (not timeline),
             table(Table(header, rows), "wide described"),
@@ -263,7 +264,8 @@ class Staged(Protocol):
         rk.plot.cost_curve(campaign, runs, ax=right).legend().remove()
         left.legend().remove()
         left.figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", ncols=4)
-        source = f"From {checked.draws:,} simulated campaigns that had no part in the design."
+        source = f"From {checked.draws:,} simulated campaigns that had no part in the design. "
+        source += "After ± stands the standard error, in points."
         return section(
             "The risks",
             "Results scatter, so any test can accept a bad system or reject a good one. These "

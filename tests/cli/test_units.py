@@ -25,7 +25,8 @@ pump = { rate = 1e-5, alpha = 2, quantity = 2 }
 igniter = { probability = 0.01, alpha = 1 }
 """
 RESULTS = "component,time,failed\nbelt,20000,no\nmotor,30000,yes\nigniter,,no\n"
-HOURS = re.compile(r"(?i)\b(h|hrs?|hours?|hourly)\b")
+# A capital H is the hazard.
+HOURS = re.compile(r"\b(h|(?i:hrs?|hours?|hourly))\b")
 COMMANDS = [
     "assess s.toml",
     "importance s.toml --since 5000 --time 8000",

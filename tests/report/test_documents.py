@@ -133,10 +133,12 @@ def test_a_study_gets_the_campaign_that_the_command_would_design(read, tmp_path)
     assert re.search("Checksum.*", text)[0] in again and "designed anew" in again
 
 
-def test_one_test_at_a_time_with_no_time(read):
-    study = rk.Study("fuse", {"fuse": {"probability": 0.2, "alpha": 1}}, {"reliability": 0.75})
-    text = read(study, "component,failed\nfuse,no", stages=math.inf)
+def test_one_test_at_a_time_under_either_rule(read, root):
+    text = read(root / "tests/campaigns/format_1/one_at_a_time.toml")
     assert "After each test, compare" in text and "from a cost of | reject under" in text
+    text = read(stored("turns"), "component,failed\nfuse,no")
+    assert "test | run | reject under | accept from" in text
+    assert "After test 1, an estimate of 0.8333 says" in text
 
 
 def test_an_acceptance_that_shows_little_says_so_in_its_first_line(read):
@@ -299,7 +301,7 @@ def test_a_rejection_never_calls_the_target_met_and_later_rows_stand_apart(tmp_p
     (tmp_path / "log.csv").write_text("\n".join(rows))
     text = text_of(markup_of(saved, tmp_path / "log.csv"))
     assert "Recommendation: reject the system" in text and " is met" not in text
-    assert "That is for information" in text and "They point the other way" in text
+    assert "It is for information" in text and "They point the other way" in text
     assert (
         text.partition("Results that did not count")[2]
         .splitlines()[2]
