@@ -165,7 +165,11 @@ def _fewest_columns(figure: Figure, width: float) -> float:
 
 def _overflows(figure: Figure) -> bool:
     figure.draw_without_rendering()
-    ink = figure.get_tightbbox()
+    # In older matplotlib, a tight box leaves out the width of an axis's label.
+    labels = [ax.xaxis.label for ax in figure.axes if ax.axison and ax.xaxis.get_visible()]
+    ink = figure.get_tightbbox(
+        bbox_extra_artists=[*figure.get_default_bbox_extra_artists(), *labels]
+    )
     return bool(ink.x0 < -0.01 or ink.x1 > figure.get_figwidth() + 0.01)
 
 
