@@ -32,7 +32,7 @@ test: $(READY)
 
 # A sample of every part of the package, for use between commits.
 quick: $(READY)
-	$(BIN)/pytest -q -n 2 --dist loadscope @tests/quick.txt
+	$(BIN)/pytest -q -n 2 --dist loadscope $$(cat tests/quick.txt)
 
 lint: $(READY)
 	$(BIN)/ruff check .
