@@ -134,7 +134,7 @@ def test_a_study_gets_the_campaign_that_the_command_would_design(read, tmp_path)
 
 
 def test_one_test_at_a_time_under_either_rule(read, root):
-    text = read(root / "tests/campaigns/format_1/one_at_a_time.toml")
+    text = read(rk.load(root / "tests/campaigns/format_1/one_at_a_time.toml"))
     assert "After each test, compare" in text and "from a cost of | reject under" in text
     text = read(stored("turns"), "component,failed\nfuse,no")
     assert "test | run | reject under | accept from" in text
