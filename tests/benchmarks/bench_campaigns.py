@@ -6,15 +6,18 @@ python -m tests.benchmarks.bench_campaigns [NAME ...]
 import math
 import sys
 import time
+from dataclasses import replace
 from itertools import islice
+from pathlib import Path
 
 import numpy as np
 
 import reliabkit as rk
 from tests.benchmarks.bench_planning import DATA, best_time, peak_megabytes, plant, random_studies
+from tests.benchmarks.least_costs import least_cost
 
-# The least expected tests of any rule, by backward induction over the posteriors of c1 and c2.
-LIMITS = {1: 37.2, 2: 24.8, 3: 21.4, math.inf: 15.1}
+RULES = ("table", "adaptive")
+LAB = Path(__file__).parents[1] / "campaigns/cases/lab"
 
 
 def timed(study, **options):
@@ -29,9 +32,16 @@ def timed(study, **options):
 def thesis():
     study = rk.load(DATA / "thesis.toml")
     rk.campaign(study, stages=2, budget=5)  # compiles
-    for stages, limit in LIMITS.items():
-        campaign, line = timed(study, stages=stages)
-        print(f"Thesis case, {stages} stages: {line}; {campaign.expected_cost / limit - 1:+.1%}")
+    for stages in (1, 2, 3, math.inf):
+        for rule in RULES:
+            print(
+                f"Thesis case, {stages} stages, {rule}: {timed(study, stages=stages, rule=rule)[1]}"
+            )
+
+
+def least():
+    for stages in (1, 2, 3, math.inf):
+        print(f"Thesis case, {stages} stages: no rule takes under {least_cost(stages):.1f} tests")
 
 
 def fixed_plans(count):
@@ -47,10 +57,17 @@ def spread(ratios):
 
 
 def systems():
-    pairs = [(one, rk.campaign(one.study)) for one in fixed_plans(30)]
-    ratios = [three.expected_cost / one.expected_cost for one, three in pairs]
-    kept = sum(three.status == "met" for _, three in pairs)
-    print(f"Three stages over one, {spread(ratios)}; both risks kept on {kept}")
+    ones, designs = list(fixed_plans(30)), {}
+    for rule in RULES:
+        start = time.perf_counter()
+        designs[rule] = threes = [rk.campaign(one.study, rule=rule) for one in ones]
+        seconds, kept = time.perf_counter() - start, sum(each.status == "met" for each in threes)
+        ratios = [
+            three.expected_cost / one.expected_cost for one, three in zip(ones, threes, strict=True)
+        ]
+        print(f"Three stages over one, {rule}, {spread(ratios)}; kept on {kept}; {seconds:.0f} s")
+    ratios = [a.expected_cost / b.expected_cost for a, b in zip(*designs.values(), strict=True)]
+    print(f"Table over adaptive, {spread(ratios)}")
 
 
 def fixed():
@@ -58,14 +75,53 @@ def fixed():
     print(f"One stage over the risk method's plan, {spread(ratios)}")
 
 
-def hundred_components():
-    campaign, line = timed(plant(100, 0.6, costs=True))
-    print(f"100 components, 3 stages: {line}")
+def hundred_components(rule):
+    campaign, line = timed(plant(100, 0.6, costs=True), rule=rule)
+    print(f"100 components, 3 stages, {rule}: {line}")
     print(f"  decide: {deciding(campaign)}")
 
 
 def large():
-    print(f"  {peak_megabytes(hundred_components):.0f} MB")
+    for rule in RULES:
+        print(f"  {peak_megabytes(hundred_components, rule):.0f} MB")
+
+
+def two_parts_in_turn():
+    parts = {
+        "a": {"rate": 5e-5, "alpha": 2, "acceleration": 100},
+        "b": {"probability": 0.04, "alpha": 1},
+    }
+    study = rk.Study(rk.series("a", "b"), parts, {"reliability": 0.88, "time": 1000})
+    print(
+        "Two parts, one test at a time, in a year: "
+        f"{timed(study, stages=math.inf, calendar=8760)[1]}"
+    )
+
+
+def serial():
+    print(f"  {peak_megabytes(two_parts_in_turn):.0f} MB")
+
+
+def distrusted(size, unknown):
+    """In series, half with lives and half pass/fail."""
+    chance = 0.03 / size
+    life = {"rate": chance / 1000, "alpha": 2, "test_hours": 1000, "acceleration": 10}
+    parts = {f"c{n}": life if n % 2 else {"probability": chance, "alpha": 2} for n in range(size)}
+    study = rk.Study(rk.series(*parts), parts, {"reliability": 0.9, "goal": 0.95, "time": 1000})
+    campaign, line = timed(replace(study, customer=dict.fromkeys([*parts][:unknown], "unknown")))
+    print(f"{unknown} unknown of {size}: {line}; at worst {campaign.consumer_risk_at_worst:.2%}")
+
+
+def customer():
+    for name, stages in (("one-unknown", 1), ("one-unknown", 3), ("three-unknown", 3)):
+        print(f"{name}, {stages} stages: {timed(rk.load(LAB / f'{name}.toml'), stages=stages)[1]}")
+    for size, unknown in ((64, 5), (10, 10)):
+        print(f"  {peak_megabytes(distrusted, size, unknown):.0f} MB")
+
+
+def benches():
+    for name, stages in (("chamber", 1), ("chamber", 3), ("bearing", 3)):
+        print(f"{name}, {stages} stages: {timed(rk.load(LAB / f'{name}.toml'), stages=stages)[1]}")
 
 
 def deciding(campaign):
@@ -93,7 +149,7 @@ def decide():
     print(f"Thesis case, decide: {deciding(rk.campaign(rk.load(DATA / 'thesis.toml')))}")
 
 
-BENCHMARKS = (thesis, decide, large, fixed, systems)
+BENCHMARKS = (thesis, least, decide, large, serial, customer, benches, fixed, systems)
 
 if __name__ == "__main__":
     for benchmark in BENCHMARKS:

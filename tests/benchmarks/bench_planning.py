@@ -169,26 +169,28 @@ def huge_optimal():
     )
 
 
-def five_priors(lognormal, shift=1.0):
+def five_priors(lognormal, shift, tests):
     """The bridge, with its Gamma priors or with lognormal ones of the same mean and variance."""
     study, components = rk.load(DATA / "bridge.toml"), {}
     for name, each in study.components.items():
         factor = np.exp(1.644854 * np.log1p(1 / each.alpha) ** 0.5)
         spread = {"error_factor": factor} if lognormal else {"alpha": each.alpha}
-        components[name] = {"rate": shift * each.rate, **spread}
+        components[name] = {"rate": shift * each.rate, **spread, **tests}
     return rk.Study(study.structure, components, study.requirement)
 
 
 def lognormal_risk():
-    seconds = []
-    for lognormal in (False, True):
-        # Other priors each time, so that no table of the run before is reused.
-        studies = iter([five_priors(lognormal, 1 + 1e-6 * run) for run in range(4)])
-        seconds.append(best_time(lambda s=studies: rk.plan(next(s), method="risk"))[0])
-    print(
-        "risk, five priors: Gamma {:.1f} s, lognormal {:.1f} s".format(*seconds)
-        + f"; ratio {seconds[1] / seconds[0]:.2f}"
-    )
+    kinds = {"to failure": {}, "timed and accelerated": {"test_hours": 2000, "acceleration": 20}}
+    for kind, tests in kinds.items():
+        seconds = []
+        for lognormal in (False, True):
+            # Other priors each time, so that no table of the run before is reused.
+            studies = iter([five_priors(lognormal, 1 + 1e-6 * run, tests) for run in range(4)])
+            seconds.append(best_time(lambda s=studies: rk.plan(next(s), method="risk"))[0])
+        print(
+            "risk, five priors, {}: Gamma {:.1f} s, lognormal {:.1f} s".format(kind, *seconds)
+            + f"; ratio {seconds[1] / seconds[0]:.2f}"
+        )
 
 
 def exact_rule():
