@@ -35,7 +35,7 @@ from reliabkit.planning.statistics.bound import Problem
 
 # Advice must work when it is followed, and the bracket that checks it is rough. So it is checked
 # against limits this much lower, and then given this much more than it needed.
-_AIM, _HEADROOM = 0.9, 1.15
+_AIM, _HEADROOM = 0.9, 1.05
 _LONGER = (1.5, 2, 3, 4, 8, 16, 64, 256, math.inf)
 # Of components with several units, the gain is computed in full for this many.
 _MOST_COMPARED = 32

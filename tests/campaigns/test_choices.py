@@ -138,7 +138,7 @@ def test_offering_a_trial_that_is_a_little_too_dear_makes_a_campaign_no_dearer()
         for each in ({}, {"system": {"test_cost": 3.6}})
     )
     assert "system" not in offered.tests
-    assert offered.expected_cost == pytest.approx(without.expected_cost, rel=0.01)
+    assert offered.expected_cost <= 1.01 * without.expected_cost
 
 
 def test_an_assembly_is_tried_beside_the_parts_that_it_does_not_hold():

@@ -8,7 +8,7 @@ from tools.site.navigation import notebooks_by_kind, title_of
 _OPENING = """# Gallery
 
 Each figure leads to the notebook that draws it. To redraw one for a paper or a talk, see
-[figures for a paper](docs/paper-figures.md).
+[figures for a paper](docs/research.md#figures-for-a-paper).
 """
 
 
