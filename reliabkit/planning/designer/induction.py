@@ -248,7 +248,7 @@ def _replay(
     first: int,
     edges: Ints,
     target: Ints,
-    bins: Ints,
+    bins: NDArray[np.int8],
     grade: Ints,
     cost: NDArray[np.float32],
     run_costs: Floats,
