@@ -19,7 +19,7 @@ BAD_INPUT = 2
 
 app = typer.Typer(
     help="Reliability demonstration: which components to test, how much, and at what risk.",
-    epilog="New here? Run `reliabkit init`, then `reliabkit campaign study.toml`.",
+    epilog="New here? Run `reliabkit init`, then `reliabkit campaign study.toml --rule table`.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,

@@ -37,7 +37,7 @@ def init(
     study, parts = targets
     argument = f'"{study}"' if " " in str(study) else study
     print(f"Wrote {study} and {parts}. Describe your system in them, then run:")
-    print(f"  reliabkit campaign {argument} --save campaign.toml")
+    print(f"  reliabkit campaign {argument} --rule table --save campaign.toml")
     print("  reliabkit report campaign.toml -o protocol.html")
     print("  reliabkit decide campaign.toml results.csv")
 

@@ -163,11 +163,11 @@ MAX_VALUES = 3_000_000
 _MOST_KEY_PARTS = 8
 
 _STRING_OR_COMMENT = re.compile(
-    r'''"""(?:[^"\\]++|\\.?|"(?!""))*+"{0,5}|"(?:[^"\\\n]++|\\.?)*+"?'''
-    r"""|'''(?:[^']++|'(?!''))*+'{0,5}|'[^'\n]*+'?|\#[^\n]*+""",
+    r'''"""(?>(?:[^"\\]++|\\.?|"(?!""))*)"{0,5}|"(?>(?:[^"\\\n]++|\\.?)*)"?'''
+    r"""|'''(?>(?:[^']++|'(?!''))*)'{0,5}|'[^'\n]*+'?|\#[^\n]*+""",
     re.DOTALL,
 )
-_COMPONENT_SECTION = re.compile(r"^\[components\]\n((?:[^\[\n][^\n]*+\n?|\n)*+)", re.MULTILINE)
+_COMPONENT_SECTION = re.compile(r"^\[components\]\n((?>(?:[^\[\n][^\n]*+\n?|\n)*))", re.MULTILINE)
 _LONG_KEY = re.compile(rf"(?:\.[\w-]*+){{{_MOST_KEY_PARTS}}}")
 _KEY_DOT = re.compile(r"\.(?=[\w.-]*+[=\]])")
 _HINTS = (

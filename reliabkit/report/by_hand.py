@@ -84,8 +84,8 @@ class ByHand:
             run = "There is one stage, at level 1."
         else:
             run = (
-                "Stage 1 runs level 1. A level gives the articles run in all by then: to go to "
-                "one, run only the new articles that it adds."
+                "Stage 1 runs level 1. Levels are running totals, and may be skipped: to go to "
+                "one, run what it adds as the next stage."
             )
         return Html(
             led(
@@ -216,7 +216,7 @@ class ByHand:
             return "in the row of the test just run. With neither verdict, run the next test."
         return (
             "in the box of the stage just run and of its level. Take the first line that fits the "
-            "estimate, which is not rounded. The first verdict ends the campaign."
+            "estimate, with all its decimals. The first verdict ends the campaign."
         )
 
     def _value(self, failures: Floats, exposure: Floats) -> Floats:

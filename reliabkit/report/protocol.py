@@ -184,11 +184,11 @@ def _chance(chance: float | None, error: float) -> str:
 def conduct(*, staged: bool) -> Html:
     """What the lab must do, under any rule."""
     steps = [
-        "Use new articles. Run each for its time or until it fails, and neither repair nor replace "
-        "one that fails.",
-        f"Log each article: {'its stage, ' * staged}its test, its serial number, its time on the "
-        "bench with no acceleration applied, and whether it failed; on a bench that covers several "
-        "components, also which. A demand or a trial needs no time.",
+        "Use a new article for each test, a demand included. Run each for its time or until it "
+        "fails, and neither repair nor replace one that fails.",
+        f"Log each article: {'its stage, ' * staged}its test, its serial number, the time that "
+        "it ran (not multiplied by the acceleration), and whether it failed; on a bench that "
+        "covers several components, also which. A demand or a trial needs no time.",
         "A test is void only if its outcome cannot be known, for a cause outside the article: a "
         "fault of the rig, a wrong set-up, or a loss. Both parties must agree on that, and a "
         "failure under the agreed conditions is never void. A void test counts for nothing, stays "

@@ -83,7 +83,7 @@ _PROBLEMS = {
 }
 _INSTRUCTIONS = (
     "Type on the sheet Results only, one row for each article, with its stage.",
-    "component: what was tested, from the list. time: on the bench, with no acceleration applied.",
+    "component: what was tested, from the list. time: as run, not multiplied by the acceleration.",
     "result: survived, passed or failed; void if the test went wrong; running if it is not over.",
     "mode: on a bench, the component that failed, or several with ; between them. For a failure "
     "found at an inspection, give the time of that inspection.",

@@ -1,6 +1,7 @@
-"""A campaign's file is a contract. Those in format_1/ are never made again: mend the code."""
+"""A campaign's file is a contract. Those in format_*/ are never made again: mend the code."""
 
 import json
+import math
 import re
 import shutil
 import tomllib
@@ -39,6 +40,24 @@ def test_decisions_on_both_sides_of_every_constant_are_as_released():
 def test_a_stored_campaign_is_saved_again_with_the_same_checksum(name, tmp_path):
     again = rk.save(rk.load(STORED / f"{name}.toml"), tmp_path / "again.toml")
     assert tomllib.loads(again.read_text()) == tomllib.loads((STORED / f"{name}.toml").read_text())
+
+
+def test_a_stored_table_rule_decides_as_its_printed_protocol_does():
+    tables = STORED.with_name("format_2")
+    step = rk.load(tables / "cooling_loop.toml").decide(
+        rk.read_results(tables / "cooling_loop.csv")
+    )
+    assert step.decision == "accept"
+    assert [*step.to_frame()["estimate"][1:]] == pytest.approx([0.942715, 0.9493745], abs=1e-7)
+
+
+@pytest.mark.parametrize(("failures", "decision"), [(0, "accept"), (1, "accept"), (2, "reject")])
+def test_a_stored_rule_for_benches_decides_by_its_credits(failures, decision):
+    campaign = rk.load(STORED.with_name("format_2") / "benches.toml")
+    step = campaign.decide([("chamber", 504, article < failures) for article in range(8)])
+    board = (1 + failures) / (38.05 + 8 * 60 * 504 / 8760)
+    assert step.estimate == pytest.approx(math.exp(-1 / 92.61 - 1 / 77.3 - board))
+    assert step.decision == decision
 
 
 def test_a_stored_campaign_still_has_the_risks_that_it_states():

@@ -3,7 +3,8 @@
 ``released/COMMAND.json`` holds that output, and is never refreshed. Exact values must match to
 seven digits. ``within`` gives the tolerance of each simulated value: five standard deviations of
 the release's own answers over eight seeds, or its sampling error where the seed had no say.
-The wording of notes is free. A new key is listed in ``released/added_keys.txt``.
+For campaigns, held to commit 0977a2d, it is five standard errors of the difference of two runs.
+The wording of notes and summaries is free. A new key is listed in ``released/added_keys.txt``.
 """
 
 import json
@@ -40,6 +41,8 @@ def breaks(old, new, within, added, path=""):
             yield from breaks(old[key], new[key], within, added, prefix + key)
     elif path.endswith("notes"):
         yield from (f"{path}: {note!r} is no text" for note in new if not isinstance(note, str))
+    elif path == "summary":
+        return
     elif isinstance(old, list) and len(old) == len(new):
         for index, pair in enumerate(zip(old, new, strict=True)):
             yield from breaks(*pair, within, added, f"{path}/{index}")

@@ -77,8 +77,9 @@ def too_many(what: str, limit: int) -> InputError:
     return InputError(f"there are more {what} than the limit, {limit:,}")
 
 
+# (?>(...)*) stands for (...)*+, which Python before 3.11.5 matches wrongly.
 _WRITTEN = re.compile(
-    r"'?(?P<money>[€$£]?) ?(?P<sign>[-+]?)(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '](?=[0-9]))*+)"
+    r"'?(?P<money>[€$£]?) ?(?P<sign>[-+]?)(?P<digits>[.,]?[0-9](?>(?:[0-9.,]|[ '](?=[0-9]))*))"
     r"(?:(?: ?e| ?[x×*·] ?10(?:\^|(?=-)))(?P<power>[-+]?[0-9]{1,3}+)(?![0-9]))?"
     r" ?(?P<unit>(?:[^\W\d]|[%€$£¥/]).*)?"
 )

@@ -20,7 +20,7 @@ from reliabkit.common.display import (
 )
 from reliabkit.common.errors import Note
 from reliabkit.model.bench import part_named
-from reliabkit.model.component import has_range
+from reliabkit.model.component import has_range, untestable_because
 from reliabkit.model.customer import unknown_to_customer
 from reliabkit.model.study import Study, requirement_of
 from reliabkit.planning.designer.loop import RARE
@@ -233,7 +233,8 @@ class Described(Result):
             if name in names
         ]
         header = ("test", "each runs", "price", "stage 1", "expected in all", "most seen")
-        credits = wording.credit_table(rule)
+        known = [name for name, each in self.study.components.items() if untestable_because(each)]
+        credits = wording.credit_table(rule, known)
         credits = credits._replace(rows=credits.rows[:MOST_ROWS])
         if rule.stages == 1:
             return [Table((*header[:3], "articles"), [row[:4] for row in tests]), credits]

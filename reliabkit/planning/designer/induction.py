@@ -93,7 +93,9 @@ class Induction:
             for p in paths
         ]
         kept = [(p.grade == BAD) | (view == 0) for view, p in enumerate(paths)]
-        kinds = [p.grade[kept[v]] + (v and GRADES + v - 1) for v, p in enumerate(paths)]
+        # The supplier's paths are of a kind for each grade. Each later view adds one: its bad ones.
+        first_kinds = [0, *range(GRADES, GRADES + len(paths) - 1)]
+        kinds = [p.grade[kept[view]] + first_kinds[view] for view, p in enumerate(paths)]
         bins = np.hstack([own[:, keep] for own, keep in zip(self.bins, kept, strict=True)])
         states, shape = np.concatenate(kinds) * BINS + bins, (-1, GRADES + len(paths) - 1, BINS)
         size, cost = shape[1] * BINS, paths[0].cost

@@ -128,6 +128,7 @@ def _designed(schedule: StageSchedule, rough: Bracket) -> Design:
         seed = derived(problem.seed, ROUND, round_)
         candidate, promised = _candidate(schedule, limits, rough.cost, aim, seed)
         found, worst = judged(problem, limits, candidate, seed)
+        # A pilot that nearly kept the risks earns another try; a bracket must keep them with room.
         within_reach = min(promised / _NEARLY, candidate.score.excess, rough.excess * _NEARLY) <= 1
         if found.score.excess <= 1 or not within_reach:
             break

@@ -178,7 +178,7 @@ class DesignProblem:
 class StageSchedule:
     """So many `stages`, whose tests fit in one of so many equal `parts` of the calendar.
 
-    It holds the two parts that a design works with: the test `statistic`, and the `order` of tests.
+    It holds what a design works with: the `options`, the `statistic` and the `order` of tests.
     """
 
     def __init__(

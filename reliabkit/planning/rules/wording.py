@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from decimal import Decimal
 
 from reliabkit.common.display import Table, counted, format_number, format_time
@@ -167,8 +167,8 @@ def boundary_table(rule: StagedRule, looks: list[Look]) -> Table:
     return Table(header[columns], [row[columns] for row in rows])
 
 
-def credit_table(rule: StagedRule) -> Table:
-    """What the formula needs of each component. One that no test can move has its value."""
+def credit_table(rule: StagedRule, known: Collection[str]) -> Table:
+    """What the formula needs of each component. One that is `known` has its value."""
     rows = []
     for name, a, b, shape, acceleration, *_ in rule.credits:
         ageing = (
@@ -177,7 +177,12 @@ def credit_table(rule: StagedRule) -> Table:
             else (f"{shape:g}", f"{acceleration:g}" if acceleration else "by bench")
         )
         fixed = f"{'H' if shape else 'fails'} = {a / b:.6g}", "known", "", ""
-        rows.append((name, *(fixed if b == FIXED else (f"{a:,.10g}", f"{b:,.10g}", *ageing))))
+        rows.append(
+            (
+                name,
+                *(fixed if name in known and b == FIXED else (f"{a:,.10g}", f"{b:,.10g}", *ageing)),
+            )
+        )
     columns = 5 if any(row[3] for row in rows) else 3
     header = ("credited to", "failures, a", "exposure, b", "shape", "acceleration")
     return Table(header[:columns], [row[:columns] for row in rows])
