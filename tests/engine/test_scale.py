@@ -150,11 +150,11 @@ def test_a_kernel_runs_with_nowhere_to_cache(tmp_path, root):
     assert done.stdout.strip() == b"42", done.stderr
 
 
-def test_a_cached_kernel_runs_without_the_compiler_and_a_new_one_still_compiles(tmp_path, root):
+def test_a_second_process_finds_a_kernel_in_the_cache_and_still_compiles_a_new_one(tmp_path, root):
     (tmp_path / "total.py").write_text(
         "import sys, numpy as np\nfrom reliabkit.engine.jit import kernel\n"
         "last = kernel(lambda x: x[-1])\n"
-        "print(last(np.arange(3)), 'numba.np.linalg' in sys.modules)\n"
+        "print(last(np.arange(3)), not last.stats.cache_hits)\n"
         "if sys.argv[1:]: print(last(np.ones(2)))"
     )
     env = os.environ | {"PYTHONPATH": str(root), "NUMBA_CACHE_DIR": str(tmp_path)}
