@@ -50,7 +50,7 @@ def test_the_next_stage_turns_to_the_component_that_looked_worse(thesis, staged)
 
 def test_the_table_of_boundaries_gives_each_decision_and_the_next_cost(staged):
     rng, table, seen = np.random.default_rng(0), staged.boundaries(), set()
-    for _ in range(25):
+    for _ in range(80):
         path = labs.play(staged, labs.thesis_system(rng)[0], rng)[0].to_frame()
         for stage, look in path.iloc[1:].iterrows():
             own = table[(table.stage == stage) & (table.level == look.level)]

@@ -37,8 +37,6 @@ def decide(study: Study, rule: DecisionRule, results: Results | None, reason: st
     rows = [Row("", 0, intake.followed)] if intake.followed else []
     rows += _rows(study, rule.rule, valid)
     replay = _replayed(rule, rows, notes)
-    if replay.excess and not replay.labelled:
-        notes.add(f"The rows were taken to be in the order run. If they were sorted, {_ADD_STAGES}")
     if running := [row for row in rows if row.running]:
         notes.add(
             f"Still running: {_articles(running)}. The rule takes an article when its test is "
@@ -50,6 +48,8 @@ def decide(study: Study, rule: DecisionRule, results: Results | None, reason: st
         notes.add(f"Void: {places}. A void test counts for nothing, and reopens its place")
     if departures := list(_departures(study, replay, bool(intake.followed))):
         notes.caution(f"The results depart from the protocol: {'; '.join(departures)}. {_CAUTION}")
+    if replay.excess and not replay.labelled:
+        notes.add(f"The rows were taken to be in the order run. If they were sorted, {_ADD_STAGES}")
     for caution in filter(None, (_left_apart(replay), _turns_on_a_date(replay, rows))):
         notes.caution(caution)
     if not rule.rule.first:
