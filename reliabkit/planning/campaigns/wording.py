@@ -369,7 +369,9 @@ class Described(Result):
                     ),
                 )
         if rule.stages < self._stages_asked:
-            why = ": the calendar would leave each less time" * (self.calendar is not None)
+            with_one_more = rule.max_hours * (1 + 1 / max(rule.stages, 1))
+            crowded = self.calendar is not None and with_one_more > self.calendar
+            why = ": the calendar would leave each less time" * crowded
             yield (
                 "fewer-stages",
                 f"More stages than {rule.stages} were not found to do better{why}.",
