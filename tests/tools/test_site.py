@@ -30,9 +30,8 @@ def test_no_page_loads_anything_from_elsewhere(site):
 def test_every_notebook_and_figure_is_there(site, root):
     for notebook in root.glob("notebooks/**/*.ipynb"):
         shown = (site / notebook.relative_to(root).with_suffix(".html")).read_text("utf-8")
-        assert shown.count('src="../_images/') == notebook.read_text("utf-8").count(
-            '"image/png": "'
-        )
+        images = re.findall(r'src="(?:\.\./)+_images/', shown)
+        assert len(images) == notebook.read_text("utf-8").count('"image/png": "')
     gallery = (site / "gallery.html").read_text("utf-8")
     assert [each.name for each in root.glob("figures/*.png") if each.name not in gallery] == []
 
