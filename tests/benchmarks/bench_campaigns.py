@@ -24,7 +24,8 @@ def timed(study, **options):
     wall, cpu = time.perf_counter(), time.process_time()
     campaign = rk.campaign(study, **options)
     seconds = f"{time.perf_counter() - wall:.1f} s ({time.process_time() - cpu:.1f} s of CPU)"
-    risks = f"risks {campaign.consumer_risk:.2%} and {campaign.producer_risk:.2%}"
+    consumer = campaign.consumer_risk_at_worst or campaign.consumer_risk
+    risks = f"risks {consumer:.2%} and {campaign.producer_risk:.2%}"
     cost = f"expected cost {campaign.expected_cost:,.1f}, at most {campaign.max_cost:,g}"
     return campaign, f"{campaign.status}, {cost}, {risks}, {seconds}"
 
@@ -108,8 +109,8 @@ def distrusted(size, unknown):
     life = {"rate": chance / 1000, "alpha": 2, "test_hours": 1000, "acceleration": 10}
     parts = {f"c{n}": life if n % 2 else {"probability": chance, "alpha": 2} for n in range(size)}
     study = rk.Study(rk.series(*parts), parts, {"reliability": 0.9, "goal": 0.95, "time": 1000})
-    campaign, line = timed(replace(study, customer=dict.fromkeys([*parts][:unknown], "unknown")))
-    print(f"{unknown} unknown of {size}: {line}; at worst {campaign.consumer_risk_at_worst:.2%}")
+    _, line = timed(replace(study, customer=dict.fromkeys([*parts][:unknown], "unknown")))
+    print(f"{unknown} unknown of {size}: {line}")
 
 
 def customer():

@@ -89,6 +89,7 @@ def design(problem: DesignProblem) -> Design | None:
     test."""
     rivals = [(each, bracket(each, problem.limits)) for each in problem.schedules()]
     best = None
+    kept: list[tuple[float, float]] = []
     for schedule, rough in sorted(rivals, key=lambda each: _promise(*each).rank):
         promise = _promise(schedule, rough)
         hope = Score(promise.cost / _UNPROMISING, *(risk / 1.05 for risk in promise[1:]))
@@ -96,7 +97,14 @@ def design(problem: DesignProblem) -> Design | None:
         endless = schedule.serial and schedule.at(rough.cost).sum() > MOST_SERIAL_TESTS
         if (best and best.score.rank < hope.rank) or (endless and problem.calendar < math.inf):
             continue
+        # With no limit on stages, a calendar has many schedules. One with fewer stages than a rule
+        # in hand can only gain by tests that teach more, and the bracket shows if they do.
+        many = math.isinf(problem.stages) and problem.calendar < math.inf and schedule.stages > 1
+        if many and any(n >= schedule.stages and cost <= rough.cost * _NEARLY for n, cost in kept):
+            continue
         found = _designed(schedule, rough)
+        if found.score.excess <= 1:
+            kept.append((schedule.stages, rough.cost))
         best = min(best or found, found, key=lambda each: each.score.rank)
     return best
 
